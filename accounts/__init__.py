@@ -1,0 +1,1 @@
+"""People, profiles, devices and tokens, sharing, and who may see whom."""

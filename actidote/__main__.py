@@ -1,0 +1,5 @@
+import sys
+
+from actidote.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `actidote` command: a module for each subcommand."""

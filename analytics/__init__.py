@@ -1,0 +1,1 @@
+"""Results, the jobs that compute them, the model registry and the numerical methods."""

@@ -1,0 +1,1 @@
+"""Published energy equations, resting rates, MET and intensity bands."""

@@ -1,0 +1,1 @@
+"""A person's time, second by second, and what it adds up to."""

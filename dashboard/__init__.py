@@ -1,0 +1,1 @@
+"""Pages, charts, the read API and exports."""

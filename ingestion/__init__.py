@@ -1,0 +1,1 @@
+"""The upload API, recordings, sample storage and the job queue."""

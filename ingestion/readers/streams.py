@@ -1,0 +1,77 @@
+"""The one shape that samples have between a reader, the storage and the analysis."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Sensor = Literal["acceleration", "gyroscope", "heart_rate", "force"]
+
+US_PER_S = 1_000_000
+STANDARD_GRAVITY = 9.80665
+COLUMNS: dict[Sensor, tuple[str, ...]] = {
+    "acceleration": ("acc_x", "acc_y", "acc_z"),
+    "gyroscope": ("gyro_x", "gyro_y", "gyro_z"),
+    "heart_rate": ("heart_rate",),
+    "force": ("force_1", "force_2", "force_3"),
+}
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Samples of one sensor: m/s² with gravity, rad/s, bpm, or force in the wheel's own unit.
+
+    `time_us` is microseconds since 1970 in UTC, rounded to the nearest. `values` has a finite row for each time
+    and a column for each of `COLUMNS[sensor]`. `on_watch` is set where a phone's export carries its watch's samples.
+    """
+
+    sensor: Sensor
+    time_us: NDArray[np.int64]
+    values: NDArray[np.float32]
+    on_watch: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "time_us", np.asarray(self.time_us, dtype=np.int64))
+        object.__setattr__(self, "values", np.asarray(self.values, dtype=np.float32))
+        if self.values.shape != (len(self.time_us), len(COLUMNS[self.sensor])):
+            raise ValueError(f"{len(self.time_us)} times of {self.sensor} do not fit values of {self.values.shape}")
+
+    def __len__(self) -> int:
+        return len(self.time_us)
+
+    @classmethod
+    def empty(cls, sensor: Sensor) -> "Stream":
+        return cls(sensor, np.empty(0, np.int64), np.empty((0, len(COLUMNS[sensor])), np.float32))
+
+    def rows(self, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Stream":
+        return replace(self, time_us=self.time_us[which], values=self.values[which])
+
+    def between(self, start_us: int, end_us: int) -> "Stream":
+        """The samples of a sorted stream from `start_us` up to, and without, `end_us`."""
+        return self.rows(slice(*np.searchsorted(self.time_us, [start_us, end_us])))
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the file may not say itself. With no `timezone`, local clock times are taken as UTC, with a warning."""
+
+    timezone: str | None = None
+    start: datetime | None = None
+
+
+@dataclass
+class Reading:
+    """A file being read. `blocks` can be walked once; the other fields are final when it ends.
+
+    Blocks are bounded in size, follow the file's order and may repeat a time. Where `has_start` is false their
+    times count from zero. `only_samples` is true where the file is known to hold no position, name or media.
+    """
+
+    format: str
+    blocks: Iterator[Stream]
+    warnings: list[str] = field(default_factory=list)
+    has_start: bool = True
+    only_samples: bool = False
