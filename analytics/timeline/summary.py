@@ -1,0 +1,122 @@
+"""What a day's timeline adds up to. Pages, the API, exports and the command line all show these figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.energy.intensity import SCI_BANDS, sci_band, standard_met
+from analytics.energy.rest import resting_rate
+from analytics.energy.subject import Subject
+from analytics.timeline.runs import runs
+from analytics.timeline.seconds import Activity, Intensity, Mark, Timeline
+from analytics.timeline.segments import sensor_names
+
+VALID_DAY_HOURS = 10.0
+INTENSITIES = tuple(intensity.name.lower() for intensity in Intensity)
+ACTIVITIES = tuple(activity.name.lower() for activity in Activity if activity != Activity.ABSENT)
+
+
+@dataclass(frozen=True)
+class DaySummary:
+    """Self-reported time is part of the recorded and worn minutes, but adds nothing to coverage or validity."""
+
+    date: date
+    day_minutes: float
+    recorded_minutes: float
+    worn_minutes: float
+    coverage: float  # The share of the day that sensors recorded.
+    valid: bool
+    kcal: float
+    active_kcal: float
+    pushes: int
+    bouts: int
+    minutes: dict[str, float]
+    sci_minutes: dict[str, float]
+    activity_minutes: dict[str, float]
+    longest_still_minutes: float
+    self_reported_minutes: float
+    capped_minutes: float
+    gyroscope_clipped_minutes: float
+    distance_m: float | None
+    heart_rate: dict[str, float] | None  # minutes, coverage (from first to last reading), mean_bpm, min_bpm, max_bpm
+    sensors: list[str]
+    methods: dict[str, float]  # Minutes by energy method.
+    classifiers: list[str]
+    profile: dict[str, Any]  # The `Subject` behind the figures.
+
+    def as_json(self) -> dict[str, Any]:
+        return vars(self) | {"date": self.date.isoformat()}
+
+
+def has_data(timeline: Timeline) -> bool:
+    return bool(timeline.rows["activity"].any() or np.isfinite(timeline.rows["heart_rate_bpm"]).any())
+
+
+def summarise(day: date, timeline: Timeline, subject: Subject, valid_day_hours: float = VALID_DAY_HOURS) -> DaySummary:
+    """`timeline` spans the whole day."""
+    rows = timeline.rows
+    activity, marks, sources = (np.ascontiguousarray(rows[c]) for c in ("activity", "marks", "sources"))
+    worn = np.flatnonzero(activity > Activity.NOT_WORN.value)
+    kcal_min, intensity = rows["kcal_min"][worn].astype(np.float64), rows["intensity"][worn]
+    rest_kcal_min = float(np.float32(resting_rate(subject)[0]))
+    self_reported = marks & Mark.SELF_REPORTED.value > 0
+    sensed = (activity != Activity.ABSENT.value) & (sources > 0)
+    sci = sci_band(standard_met(kcal_min, subject.mass_kg), activity[worn], intensity)
+    speed = rows["speed_m_s"][np.isfinite(rows["speed_m_s"])]
+    return DaySummary(
+        date=day,
+        day_minutes=_minutes(len(rows)),
+        recorded_minutes=_minutes(np.count_nonzero(activity)),
+        worn_minutes=_minutes(len(worn)),
+        coverage=round(int(np.count_nonzero(sensed)) / len(rows), 4),
+        valid=bool(np.count_nonzero(sensed[worn]) >= valid_day_hours * 3600),
+        kcal=round(float(kcal_min.sum()) / 60, 4),
+        active_kcal=round(float(np.maximum(kcal_min - rest_kcal_min, 0).sum()) / 60, 4),
+        pushes=len(timeline.push_times_us),
+        bouts=int(np.count_nonzero(marks & Mark.BOUT_START.value)),
+        minutes=_minutes_by(intensity, INTENSITIES),
+        sci_minutes=_minutes_by(sci, SCI_BANDS),
+        activity_minutes=_minutes_by(activity[activity > 0] - 1, ACTIVITIES),
+        longest_still_minutes=_minutes(_longest_still_s(activity)),
+        self_reported_minutes=_minutes(np.count_nonzero(self_reported)),
+        capped_minutes=_minutes(np.count_nonzero(marks & Mark.CAPPED.value)),
+        gyroscope_clipped_minutes=_minutes(np.count_nonzero(marks & Mark.GYROSCOPE_CLIPPED.value)),
+        distance_m=round(float(np.abs(speed).sum(dtype=np.float64)), 1) if len(speed) else None,
+        heart_rate=_heart_rate(rows["heart_rate_bpm"]),
+        sensors=list(sensor_names(int(np.bitwise_or.reduce(sources)))),
+        methods={n: m for n, m in sorted(_minutes_by(rows["method"][worn], timeline.names).items()) if n and m},
+        classifiers=sorted(n for n, m in _minutes_by(rows["classifier"], timeline.names).items() if n and m),
+        profile=dict(vars(subject)),
+    )
+
+
+def _minutes(seconds: int | np.integer[Any]) -> float:
+    return int(seconds) / 60
+
+
+def _minutes_by(codes: NDArray[Any], names: Sequence[str]) -> dict[str, float]:
+    return dict(zip(names, map(_minutes, np.bincount(codes, minlength=len(names))), strict=True))
+
+
+def _longest_still_s(activity: NDArray[np.uint8]) -> int:
+    still = (activity == Activity.REST.value) | (activity == Activity.DESK_WORK.value)
+    starts, ends = runs(still)
+    return int((ends - starts)[still[starts]].max(initial=0))
+
+
+def _heart_rate(bpm: NDArray[np.float32]) -> dict[str, float] | None:
+    seconds = np.flatnonzero(np.isfinite(bpm))
+    if not len(seconds):
+        return None
+    known = bpm[seconds].astype(np.float64)
+    return {
+        "minutes": _minutes(len(seconds)),
+        "coverage": round(len(seconds) / int(seconds[-1] - seconds[0] + 1), 4),
+        "mean_bpm": round(float(known.mean()), 1),
+        "min_bpm": round(float(known.min()), 1),
+        "max_bpm": round(float(known.max()), 1),
+    }
