@@ -56,10 +56,14 @@ class Stream:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the file may not say itself. With no `timezone`, local clock times are taken as UTC, with a warning."""
+    """What the file may not say itself. With no `timezone`, local clock times are taken as UTC, with a warning.
+
+    `start` is used only where the file has none. With `any_rate`, a rate too low to analyse is a warning, not an error.
+    """
 
     timezone: str | None = None
     start: datetime | None = None
+    any_rate: bool = False
 
 
 @dataclass

@@ -1,0 +1,152 @@
+"""The stage that the blocks of every format pass through: bad rows cost a warning, and a bad stream an error."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ingestion.readers import limits
+from ingestion.readers.errors import BadInput, OverLimit
+from ingestion.readers.plausibility import MotionEvidence
+from ingestion.readers.streams import US_PER_S, Reading, ReadOptions, Sensor, Stream
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+YEAR_US = 365 * 86_400 * US_PER_S
+# Clocks that were never set start in 1970, 1980, 2000 or 2001.
+EARLIEST_US = int(datetime(2002, 1, 1, tzinfo=UTC).timestamp()) * US_PER_S
+FUTURE_YEARS = 5
+STRAY_SHARE = 0.02
+MAX_HELD_ROWS = 1_000_000
+# What a sensor can measure: the widest accelerometers end at 400 g.
+LARGEST: dict[Sensor, float] = {"acceleration": 1e7, "gyroscope": 1e7, "heart_rate": 300, "force": 1e12}
+LOWEST_BPM = 20
+
+NO_START = "The file counts time from zero and does not say when the recording began, so it needs a start time."
+
+
+def check(reading: Reading, options: ReadOptions) -> Reading:
+    """Puts the checks between a format's blocks and their user, and gives elapsed times their start."""
+    blocks = _sound_rows(reading.blocks, reading.warnings)
+    if reading.has_start:
+        blocks = _without_strays(blocks, reading.warnings)
+    elif options.start is None:
+        reading.warnings.append(NO_START)
+    else:
+        start_us = _start_us(options.start, options.timezone)
+        blocks = (replace(block, time_us=block.time_us + start_us) for block in blocks)
+        reading.has_start = True
+    reading.blocks = _judged(blocks, reading.warnings, options)
+    return reading
+
+
+def rows_text(count: int) -> str:
+    return "1 row was" if count == 1 else f"{count:,} rows were"
+
+
+def _start_us(start: datetime, timezone: str | None) -> int:
+    if start.tzinfo is None:
+        start = start.replace(tzinfo=ZoneInfo(timezone or "UTC"))
+    return (start - EPOCH) // timedelta(microseconds=1)
+
+
+def _sound_rows(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
+    dropped: Counter[Sensor] = Counter()
+    for block in blocks:
+        if block.sensor == "heart_rate":
+            block = block.rows(block.values[:, 0] != 0)
+        sound = np.abs(block.values) < LARGEST[block.sensor]
+        if block.sensor == "heart_rate":
+            sound &= block.values >= LOWEST_BPM
+        if not sound.all():
+            keep = sound.all(axis=1)
+            dropped[block.sensor] += int(np.count_nonzero(~keep))
+            block = block.rows(keep)
+        if len(block):
+            yield block
+    for sensor, count in dropped.items():
+        warnings.append(
+            f"{rows_text(count)} left out of the {sensor.replace('_', ' ')} for a missing or impossible value."
+        )
+
+
+def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
+    """Rows with an unlikely date are strays if others have a likely one, so they are held until that is known."""
+    latest_us = int(time.time()) * US_PER_S + FUTURE_YEARS * YEAR_US
+    held: list[Stream] = []
+    strays = 0
+    dated = False
+    blocks = iter(blocks)
+    for block in blocks:
+        likely = (block.time_us >= EARLIEST_US) & (block.time_us <= latest_us)
+        if not dated and not likely.any():
+            held.append(block)
+            if sum(map(len, held)) > MAX_HELD_ROWS:
+                break
+            continue
+        dated = True
+        keep = _near_the_rest(block.time_us, likely)
+        strays += sum(map(len, held)) + int(np.count_nonzero(~keep))
+        held.clear()
+        if keep.any():
+            yield block if keep.all() else block.rows(keep)
+    if held:
+        yield from _with_unlikely_dates(held, blocks, warnings)
+    if strays:
+        warnings.append(f"{rows_text(strays)} left out for a time far from the rest, as from a clock not yet set.")
+
+
+def _near_the_rest(time_us: NDArray[np.int64], likely: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    if not likely.any() or np.ptp(time_us[likely]) < YEAR_US // 2:
+        return likely
+    far = likely & (np.abs(time_us - np.median(time_us[likely])) > YEAR_US // 2)
+    return likely & ~far if far.sum() <= max(1, STRAY_SHARE * len(far)) else likely
+
+
+def _with_unlikely_dates(held: list[Stream], rest: Iterator[Stream], warnings: list[str]) -> Iterator[Stream]:
+    middle_us = int(np.median(held[0].time_us))
+    year = 1970 + middle_us // round(YEAR_US * 365.2425 / 365)
+    if not YEAR_US < middle_us < EARLIEST_US:
+        raise BadInput(
+            f"The times lie in the year {year}, so the clock was not set or the time is in another unit. Correct the "
+            "times, or replace them with seconds elapsed and give the start."
+        )
+    warnings.append(f"The recording is dated {year}: the device's clock may not have been set.")
+    strays = 0
+    for part in (held, rest):
+        for block in part:
+            keep = np.abs(block.time_us - middle_us) < YEAR_US
+            strays += int(np.count_nonzero(~keep))
+            if keep.any():
+                yield block.rows(keep)
+    if strays:
+        warnings.append(f"{rows_text(strays)} left out for a time far from the rest.")
+
+
+def _judged(blocks: Iterable[Stream], warnings: list[str], options: ReadOptions) -> Iterator[Stream]:
+    evidence: dict[tuple[Sensor, bool], MotionEvidence] = {}
+    samples = 0
+    for block in blocks:
+        samples += len(block)
+        if samples > limits.MAX_SAMPLES:
+            raise OverLimit(f"The file has more than the limit of {limits.MAX_SAMPLES:,} samples. {limits.SPLIT_IT}")
+        if block.sensor in ("acceleration", "gyroscope"):
+            key = (block.sensor, block.on_watch)
+            if key not in evidence:
+                evidence[key] = MotionEvidence(block.sensor)
+            evidence[key].add(block)
+        yield block
+    if not samples:
+        lost = " ".join(warning for warning in warnings if "left out" in warning)
+        raise BadInput(
+            f"The file holds no usable samples of acceleration, rotation, heart rate or force. {lost}".strip()
+            + " Check that the sensor was recording, and export again."
+        )
+    for stream in evidence.values():
+        stream.check_values()
+        stream.check_rate(warnings, options.any_rate)
+    warnings[:] = dict.fromkeys(warnings)

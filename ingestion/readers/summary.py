@@ -1,0 +1,118 @@
+"""What each stream of a recording holds, gathered block by block in bounded memory."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ingestion.readers.streams import COLUMNS, US_PER_S, Sensor, Stream
+
+BINS_PER_OCTAVE = 512
+OCTAVES = 64
+
+
+@dataclass(frozen=True)
+class StreamSummary:
+    """`end_us` is the last sample's time, `rate_hz` is from the median step, and `mean` is that of the magnitude."""
+
+    sensor: Sensor
+    on_watch: bool
+    samples: int
+    start_us: int
+    end_us: int
+    rate_hz: float | None
+    mean: float
+
+    @property
+    def duration_s(self) -> float:
+        return (self.end_us - self.start_us) / US_PER_S
+
+
+class Quantiles:
+    """Quantiles of any number of values from 2^-20 to 2^44, to about a part in a thousand."""
+
+    def __init__(self) -> None:
+        self._counts = np.zeros(BINS_PER_OCTAVE * OCTAVES, np.int64)
+        self._sums = np.zeros(len(self._counts))
+
+    def __len__(self) -> int:
+        return int(self._counts.sum())
+
+    def add(self, values: NDArray[np.floating] | NDArray[np.int64]) -> None:
+        octaves = np.log2(np.clip(values * 2.0**20, 1, 2.0 ** (OCTAVES - 0.01)))
+        bins = (octaves * BINS_PER_OCTAVE).astype(np.intp)
+        self._counts += np.bincount(bins, minlength=len(self._counts))
+        self._sums += np.bincount(bins, values, minlength=len(self._counts))
+
+    def at(self, share: float) -> float:
+        index = np.searchsorted(np.cumsum(self._counts), max(share * len(self), 1))
+        return float(self._sums[index] / self._counts[index])
+
+
+def magnitudes(values: NDArray[np.floating]) -> NDArray[np.float64]:
+    return np.sqrt(np.einsum("ij,ij->i", values, values, dtype=np.float64))
+
+
+class Steps:
+    """The steps between the times of one stream. Repeated times make no step."""
+
+    def __init__(self) -> None:
+        self.repeats = 0
+        self._steps_us = Quantiles()
+        self._last_us = np.empty(0, np.int64)
+
+    def __len__(self) -> int:
+        return len(self._steps_us)
+
+    def add(self, time_us: NDArray[np.int64]) -> None:
+        steps_us = np.diff(np.concatenate([self._last_us, np.sort(time_us, kind="stable")]))
+        self._steps_us.add(steps_us[steps_us > 0])
+        self.repeats += int(np.count_nonzero(steps_us == 0))
+        self._last_us = time_us.max(keepdims=True)
+
+    @property
+    def rate_hz(self) -> float | None:
+        return US_PER_S / self._steps_us.at(0.5) if len(self) else None
+
+
+class _Totals:
+    def __init__(self, first_us: int) -> None:
+        self.samples = 0
+        self.magnitude = 0.0
+        self.start_us = self.end_us = first_us
+        self.steps = Steps()
+
+
+class Summariser:
+    """For a caller that also does something else with each block."""
+
+    def __init__(self) -> None:
+        self._totals: dict[tuple[Sensor, bool], _Totals] = {}
+
+    def add(self, block: Stream) -> None:
+        if not len(block):
+            return
+        key = (block.sensor, block.on_watch)
+        if key not in self._totals:
+            self._totals[key] = _Totals(int(block.time_us[0]))
+        totals = self._totals[key]
+        totals.samples += len(block)
+        totals.magnitude += float(magnitudes(block.values).sum())
+        totals.start_us = min(totals.start_us, int(block.time_us.min()))
+        totals.end_us = max(totals.end_us, int(block.time_us.max()))
+        totals.steps.add(block.time_us)
+
+    def summaries(self) -> list[StreamSummary]:
+        found = [
+            StreamSummary(*key, t.samples, t.start_us, t.end_us, t.steps.rate_hz, t.magnitude / t.samples)
+            for key, t in self._totals.items()
+        ]
+        return sorted(found, key=lambda summary: (summary.on_watch, list(COLUMNS).index(summary.sensor)))
+
+
+def summarise(blocks: Iterable[Stream]) -> list[StreamSummary]:
+    summariser = Summariser()
+    for block in blocks:
+        summariser.add(block)
+    return summariser.summaries()
