@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ingestion.readers.errors import OverLimit
+from ingestion.readers.limits import MAX_JSON_DEPTH
 
-MAX_JSON_DEPTH = 32
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _STEP = np.zeros(256, np.int8)

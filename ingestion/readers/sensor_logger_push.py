@@ -18,7 +18,6 @@ from ingestion.readers.streams import Stream
 
 MAX_WAITING_ROWS = 60_000  # Ten minutes at 100 Hz of motion whose gravity has not come, or the reverse.
 MAX_ID_LENGTH = 128
-_MAX_NAME_LENGTH = 64
 _VERSION = 1
 _HEAD = struct.Struct("<BBqH")  # Version, signs, message id or -1, bytes of the session id.
 _ROWS_HEAD = struct.Struct("<B?I")  # Kind, on the watch, rows.
@@ -62,9 +61,13 @@ class Message:
 def parse(body: bytes, platform: str | None) -> Message:
     """One POST body. `platform` is android, ios, or None to go by the data."""
     document = _document(body)
-    times, records, is_test = _by_name(document["payload"])
-    pieces = [rows for name in times for rows in sources.from_records(name, times[name], records[name]) if len(rows)]
-    if not pieces and any(Source(Kind.HEART_RATE, True) not in sources.fields_of(name) for name in times):
+    readings = _by_name(document["payload"])
+    offered = [
+        rows for name in filter(sources.fields_of, readings) for rows in sources.from_readings(name, readings[name])
+    ]
+    pieces = [rows for rows in offered if len(rows)]
+    is_test = "test" in map(sources.plain_name, readings)
+    if not pieces and any(rows.source.kind != Kind.HEART_RATE for rows in offered):
         raise BadInput(
             "No reading in the message has values and a time in nanoseconds since 1970. Check the phone's date."
         )
@@ -91,21 +94,14 @@ def _document(body: bytes) -> dict[str, Any]:
     return document
 
 
-def _by_name(payload: list[Any]) -> tuple[dict[str, list[Any]], dict[str, list[Any]], bool]:
-    """Times and values of the accepted sensors, and whether the app's test button sent this."""
+def _by_name(payload: list[Any]) -> dict[str, list[dict[str, Any]]]:
     items: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for item in payload:
         if type(item) is dict and type(name := item.get("name")) is str:
             items[name].append(item)
     if payload and not items:
         raise BadInput(f"Nothing in the payload has a sensor's name, so it is not Sensor Logger's. {_CURE}")
-    names = [name for name in items if len(name) <= _MAX_NAME_LENGTH]
-    kept = [name for name in names if sources.fields_of(name)]
-    return (
-        {name: [item.get("time") for item in items[name]] for name in kept},
-        {name: [item.get("values", item) for item in items[name]] for name in kept},
-        any(name.strip().lower() == "test" for name in names),
-    )
+    return {name: named for name, named in items.items() if len(name) <= sources.MAX_NAME_LENGTH}
 
 
 def _by_source(pieces: Iterable[Rows]) -> dict[Source, Rows]:

@@ -58,7 +58,8 @@ _KINDS = {
     "gyroscopeuncalibrated": Kind.RAW_GYROSCOPE,
 }
 _WRIST_MOTION = {Kind.MOTION: "acceleration", Kind.GRAVITY: "gravity", Kind.GYROSCOPE: "rotationRate"}
-_EARLIEST_NS, _LATEST_NS = 1_262_304_000 * 10**9, 4_102_444_800 * 10**9  # 2010 and 2100
+EARLIEST_NS, _LATEST_NS = 1_262_304_000 * 10**9, 4_102_444_800 * 10**9  # 2010 and 2100
+MAX_NAME_LENGTH = 64
 _LARGEST_VALUE = 1e4
 _LARGEST_MEDIAN_G = 4.5  # No arm sustains this many g, and nothing but a fall reads so few m/s².
 _USUAL_STEP_US = 10_000
@@ -85,7 +86,7 @@ def plain_name(name: str) -> str:
 
 @lru_cache(maxsize=256)
 def fields_of(name: str) -> Mapping[Source, tuple[str, ...]]:
-    """The sources that a sensor of this name holds, with the fields of each. None, for a sensor that is not kept."""
+    """The sources that a sensor of this name holds, with the fields of each; empty for a sensor that is not kept."""
     name = plain_name(name)
     if name == "wristmotion":
         return {Source(kind, True): tuple(stem + axis for axis in "XYZ") for kind, stem in _WRIST_MOTION.items()}
@@ -122,16 +123,17 @@ def lacks_gravity(present: Collection[Source]) -> bool:
 
 def sound_rows(source: Source, time_us: NDArray[np.int64], values: NDArray[np.floating]) -> Rows:
     """The rows whose time and values a working phone could have measured."""
-    sound = (time_us >= _EARLIEST_NS // 1000) & (time_us < _LATEST_NS // 1000)
+    sound = (time_us >= EARLIEST_NS // 1000) & (time_us < _LATEST_NS // 1000)
     sound &= np.all(np.abs(values) < _LARGEST_VALUE, axis=1)
     if source.kind == Kind.HEART_RATE:
         sound &= values[:, 0] > 0
     return Rows(source, time_us[sound], values[sound].astype(np.float32))
 
 
-def from_records(name: str, times_ns: list[Any], records: list[Any]) -> list[Rows]:
-    """Rows from JSON objects of one sensor. Numbers may be strings; a record that cannot be read is left out."""
-    time_us = (_whole_numbers(times_ns) + 500) // 1000
+def from_readings(name: str, readings: list[dict[str, Any]]) -> list[Rows]:
+    """Rows from JSON objects of one sensor. Numbers may be strings; a reading that cannot be read is left out."""
+    time_us = (_whole_numbers([reading.get("time") for reading in readings]) + 500) // 1000
+    records = [reading.get("values", reading) for reading in readings]
     return [sound_rows(source, time_us, _numbers(records, fields)) for source, fields in fields_of(name).items()]
 
 
@@ -178,10 +180,10 @@ def in_order(pieces: Iterable[Rows]) -> Rows:
     return rows.take(np.append(True, np.diff(rows.time_us) > 0))
 
 
-def as_stream(rows: Rows, signs: Signs) -> Stream:
-    """Any source but motion and gravity, in the product's unit and sign."""
+def as_stream(rows: Rows, signs: Signs, like: Rows | None = None) -> Stream:
+    """Any source but motion and gravity, in the product's unit and sign. The unit is judged by `like`, if given."""
     sensor, values = SENSOR_OF[rows.source.kind], rows.values
-    if sensor == "acceleration" and len(rows) and _in_g(values):
+    if sensor == "acceleration" and len(rows) and _in_g((like or rows).values):
         values = values * np.float32(STANDARD_GRAVITY if signs == Signs.STANDARD else -STANDARD_GRAVITY)
     return Stream(sensor, rows.time_us, values, rows.source.on_watch)
 
