@@ -7,7 +7,19 @@ from numpy.random import Generator
 
 from analytics.simulator.drive import Drive
 from analytics.simulator.scene import Scene, generator
-from analytics.simulator.shapes import MODEL_HZ, Curve, bursts, hump, moments, rate_of, ring, stamp, turn, wander
+from analytics.simulator.shapes import (
+    MODEL_HZ,
+    Curve,
+    bursts,
+    hump,
+    jitter,
+    moments,
+    rate_of,
+    ring,
+    stamp,
+    turn,
+    wander,
+)
 from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import STANDARD_GRAVITY
 
@@ -32,7 +44,7 @@ def frame(scene: Scene, gyroscope: bool, lever_m: float = 0.0) -> Motion:
     """The frame, `lever_m` in front of the axle."""
     rng = generator(scene.seed, "frame")
     if scene.drive:
-        return _rolling(scene.drive, rng, lever_m)
+        return _rolling(scene.drive, rng, lever_m, scene.traits.rattle * (3 if scene.kind == "sport" else 1))
     acceleration = _parked(scene, rng)[0]
     rotation = acceleration[[1, 0, 2]] * np.float32(0.05) if gyroscope else None
     acceleration[2] += STANDARD_GRAVITY
@@ -60,7 +72,7 @@ def _parked(scene: Scene, rng: Generator) -> tuple[Curve, Curve | None]:
     return acceleration, stamp(np.zeros(n, np.float32), starts, sizes_m, nudge)
 
 
-def _rolling(drive: Drive, rng: Generator, lever_m: float) -> Motion:
+def _rolling(drive: Drive, rng: Generator, lever_m: float, rattle: float) -> Motion:
     speed, yaw, surface = drive.speed_m_s, drive.yaw_rad_s, drive.surface
     n, surge, going = len(speed), rate_of(speed), np.minimum(np.abs(speed) * 2, 1)
     pitch, roll = wander(rng, n, 1.5, 2) * (surface.unevenness_rad * going)
@@ -70,18 +82,24 @@ def _rolling(drive: Drive, rng: Generator, lever_m: float) -> Motion:
     if len(drive.strokes_s):
         # No two arms push alike, and each hand strikes the rim as it takes it.
         acceleration[1] += 0.25 * surge * wander(rng, n, 1.5)[0]
-        acceleration += wander(rng, n, 0.08, 3) * (0.05 * going + 0.16 * np.abs(surge))
+        acceleration += (wander(rng, n, 0.08, 3) + jitter(rng, n)) * (
+            0.04 * going + 0.6 * rattle * np.tanh(np.abs(surge))
+        )
         contacts = (drive.strokes_s[:, 0] * MODEL_HZ).astype(np.int64)
         stamp(acceleration[0], contacts, -0.35 * speed[contacts] * rng.lognormal(0, 0.5, len(contacts)), ring(6, 0.07))
     if drive.gait_rad is not None:
         acceleration[1] += rng.uniform(0.04, 0.16) * going * np.sin(drive.gait_rad / 2)
         acceleration[2] += rng.uniform(0.02, 0.08) * going * np.sin(drive.gait_rad + 1)
+    acceleration += jitter(rng, n) * (0.6 * rattle * going * np.exp(0.5 * wander(rng, n, 0.3)[0]))
     bumps = np.flatnonzero(rng.random(n) < surface.bumps_per_m * speed / MODEL_HZ)
-    jolts, jolt = speed[bumps] * rng.lognormal(-0.2, 0.6, len(bumps)), ring(rng.uniform(6, 10), 0.07)
+    jolts, jolt = speed[bumps] * rng.lognormal(-0.2, 0.8, len(bumps)), ring(rng.uniform(6, 10), 0.07)
     for row, share in zip(acceleration, (-0.6, 0.3, 1.0), strict=True):
         stamp(row, bumps, share * jolts, jolt)
-    vibration = surface.vibration * rng.lognormal(0, 0.25) * np.abs(speed) ** 0.8 * np.exp(0.2 * wander(rng, n, 0.4)[0])
-    return Motion(acceleration, np.array([rate_of(roll), -rate_of(pitch), yaw]), vibration)
+    vibration = (
+        surface.vibration * rng.lognormal(-0.1, 0.4) * np.abs(speed) ** 0.8 * np.exp(0.3 * wander(rng, n, 0.4)[0])
+    )
+    rocking = 0.12 * rattle * going * wander(rng, n, 0.08, 3)
+    return Motion(acceleration, np.array([rate_of(roll), -rate_of(pitch), yaw]) + rocking, vibration)
 
 
 def wheel_angle_rad(scene: Scene) -> Curve:
@@ -126,7 +144,7 @@ def wheel(scene: Scene, gyroscope: bool, from_axle_m: float) -> Motion:
 
 
 def handrim_force(scene: Scene) -> Curve:
-    """Three load cells round the rim, in newtons: each bears most when the hand is near it, and a share of its weight."""
+    """Three load cells, in newtons: each bears most of a push near it, and some of the rim's weight."""
     angle, effort = wheel_angle_rad(scene), np.zeros(scene.n, np.float32)
     if scene.drive:
         rng = generator(scene.seed, "force")

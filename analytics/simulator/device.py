@@ -7,12 +7,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 
-from analytics.simulator.shapes import MODEL_HZ, Curve
+from analytics.simulator.shapes import MODEL_HZ, Curve, jitter
 
 KERNEL_REACH = 8  # In samples of the model, to either side.
 STEPS_PER_UNIT = {"acceleration": 64, "gyroscope": 1024, "force": 1}
 FULL_SCALE = {"acceleration": 78.0, "gyroscope": 34.9, "force": 65535.0}  # 8 g, 2,000 degrees a second, 16 bits.
-VIBRATION_SHARES = np.array([0.7, 0.55, 1.0], np.float32)
+VIBRATION_SHARES = np.array([[0.7], [0.55], [1.0]], np.float32)
 RESONANCE_HZ = 28  # Of a frame on its tyres.
 
 
@@ -36,40 +36,31 @@ class Device:
             offset, noise = 0.004 * offset, 0.15 * noise
         else:
             offset = 0.06 * offset
-        return cls(sensor, (axes * gains).astype(np.float32), offset.astype(np.float32), noise)
+        return cls(sensor, (axes * gains).astype(np.float32), offset.astype(np.float32), float(noise))
 
     def sample(self, curve: Curve, vibration: Curve | None, rate_hz: int, rng: Generator) -> Curve:
         """Rows of three values at `rate_hz`."""
-        values = resample(curve, rate_hz).T
+        values = resample(curve, rate_hz)
+        n, steps = values.shape[1], STEPS_PER_UNIT[self.sensor]
         if vibration is not None:
-            strength = vibration[np.arange(len(values)) * MODEL_HZ // rate_hz, None]
-            values = values + _shaking(rng, len(values), rate_hz) * strength * VIBRATION_SHARES
-        steps = STEPS_PER_UNIT[self.sensor]
-        values = values @ (self.axes * steps)
-        noise = _unit_noise()
-        for first in range(0, len(values), len(noise) // 2):
-            part = values[first : first + len(noise) // 2]
-            part += noise[rng.integers(len(noise) // 2) :][: len(part)] * (self.noise * steps)
-        for axis, offset in enumerate(self.offset):
-            values[:, axis] += offset * steps
+            values = values + _shaking(rng, n, rate_hz) * vibration[np.arange(n) * MODEL_HZ // rate_hz]
+        values = (self.axes * steps) @ values
+        values += jitter(rng, n) * (self.noise * steps)
+        values += self.offset[:, None] * steps
         np.rint(values, out=values)
         values *= 1 / steps
-        return np.clip(values, -FULL_SCALE[self.sensor], FULL_SCALE[self.sensor], out=values)
-
-
-@cache
-def _unit_noise() -> Curve:
-    """Drawing a day's sensor noise afresh would take longer than all else, so pieces of this are used at random."""
-    return np.random.default_rng(0).standard_normal((1 << 17, 3), np.float32)
+        return np.clip(values, -FULL_SCALE[self.sensor], FULL_SCALE[self.sensor], out=values).T
 
 
 def _shaking(rng: Generator, n: int, rate_hz: int) -> Curve:
     """Noise of unit density at low frequencies, which rises to a resonance where the rate can show it."""
     size = 1 << (n - 1).bit_length()
     ratio = np.fft.rfftfreq(size, 1 / rate_hz) / RESONANCE_HZ
-    gain = np.sqrt(rate_hz / 2) * np.maximum(1 / np.hypot(1 - ratio**2, ratio / 3.5), 1)
+    gain = np.sqrt(rate_hz / 2) * np.maximum(
+        1 / np.hypot(1 - ratio**2, ratio / 3.5), np.minimum(1 + ratio, 2) * (ratio > 1)
+    )
     spectrum = np.fft.rfft(rng.standard_normal((3, size), np.float32)) * gain.astype(np.float32)
-    return np.fft.irfft(spectrum)[:, :n].T
+    return np.fft.irfft(spectrum)[:, :n] * VIBRATION_SHARES
 
 
 @cache

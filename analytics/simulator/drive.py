@@ -28,7 +28,7 @@ class Manner:
 MANNERS = {
     "steady": Manner(1.0, 1.0, 0.06, 0.03, 0.7, 0.6),
     "everyday": Manner(0.5, 0.85, 0.17, 0.10, 5.0, 0.9),
-    "sport": Manner(1.5, 1.7, 0.13, 0.08, 13.0, 2.2),
+    "sport": Manner(1.5, 1.9, 0.15, 0.06, 20.0, 2.2),
     "attendant": Manner(1.0, 1.0, 0.05, 0.0, 2.0, 0.5),
     "motor": Manner(1.0, 1.0, 0.02, 0.0, 1.5, 0.4),
 }
@@ -129,14 +129,16 @@ def _propelled(
             times[-1] = now
             speeds[-1] = speed = max(speed - drag_m_s2 * coast_s * (slope_deg >= -1), 0.5 * speed)
     n = step.seconds * MODEL_HZ
-    curve = eased(n, times, speeds)
-    unsteadiness = 0.05 * swing_m_s * wander(rng, n, 0.12)[0] + 0.1 * swing_m_s * wander(rng, n, 0.3)[0]
+    # A still trunk leaves a sawtooth; one that swings with the stroke rounds it.
+    rounding = rng.uniform(0.1, 0.8)
+    curve = rounding * eased(n, times, speeds) + (1 - rounding) * np.interp(clock(n), times, speeds).astype(np.float32)
+    unsteadiness = swing_m_s * (0.05 * wander(rng, n, 0.08)[0] + 0.1 * wander(rng, n, 0.24)[0])
     return curve + unsteadiness * np.minimum(curve * 3, 1) * ease(clock(n) / 0.3), np.array(strokes).reshape(-1, 3)
 
 
 def _turns(step: Step, manner: Manner, rng: Generator, speed_m_s: Curve) -> Curve:
     n, per_min = len(speed_m_s), manner.turns_per_min if step.turns_per_min is None else step.turns_per_min
-    yaw = 0.04 * wander(rng, n, 0.7)[0]
+    yaw = manner.turn_rad_s * (0.1 * wander(rng, n, 1)[0] + 0.025 * wander(rng, n, 0.24)[0])
     for turn_s in (1.6, 3.2):
         starts = moments(rng, n, per_min / 2)
         sizes = manner.turn_rad_s * rng.uniform(0.5, 1.4, len(starts)) * rng.choice([-1, 1], len(starts))

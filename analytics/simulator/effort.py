@@ -1,4 +1,4 @@
-"""Simulated energy cost and heart rate. They come from mechanics and round figures, not from the product's equations."""
+"""Simulated energy cost and heart rate, from mechanics and round figures and not from the product's equations."""
 
 import numpy as np
 from numpy.random import Generator

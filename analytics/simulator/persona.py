@@ -63,6 +63,7 @@ class Traits:
     figure_of_eight_m: float
     shoulder_m: float  # Above the axle.
     ripple: float  # How much the trunk's swing adds to the rise and fall of speed.
+    rattle: float  # Of casters and frame, in m/s² at 1 m/s.
     restlessness: float
     economy: float
     camber_rad: float
@@ -80,6 +81,7 @@ class Traits:
             figure_of_eight_m=figure_of_eight_m * size,
             shoulder_m=rng.uniform(0.66, 0.76),
             ripple=rng.uniform(0.7, 1.3),
+            rattle=rng.lognormal(-1.9, 0.7),
             restlessness=rng.uniform(0.6, 1.5),
             economy=rng.uniform(0.85, 1.15),
             camber_rad=rng.uniform(0, 0.08),

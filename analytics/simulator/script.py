@@ -15,10 +15,10 @@ class Surface:
 
 
 SURFACES = {
-    "smooth": Surface(0.011, 0.035, 0.10, 0.002),
-    "carpet": Surface(0.028, 0.045, 0.05, 0.002),
-    "concrete": Surface(0.013, 0.090, 0.45, 0.007),
-    "asphalt": Surface(0.017, 0.190, 0.20, 0.009),
+    "smooth": Surface(0.011, 0.040, 0.25, 0.002),
+    "carpet": Surface(0.028, 0.050, 0.05, 0.002),
+    "concrete": Surface(0.013, 0.065, 0.45, 0.007),
+    "asphalt": Surface(0.017, 0.200, 0.20, 0.009),
     "gravel": Surface(0.045, 0.330, 0.60, 0.014),
 }
 KINDS = {

@@ -7,6 +7,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 MODEL_HZ = 25
+NOISE_PIECE = 1 << 18
 Curve = NDArray[np.float32]  # Time runs along the last axis.
 
 
@@ -30,6 +31,22 @@ def wander(rng: Generator, n: int, knot_s: float, rows: int = 1) -> Curve:
     for lag in range(4):
         windows[:, :, lag] = knots[:, lag : lag + count]
     return (windows.reshape(-1, 4) @ _spline(spacing)).reshape(rows, -1)[:, :n]
+
+
+@cache
+def _noise_bank() -> Curve:
+    return np.random.default_rng(0).standard_normal(2 * NOISE_PIECE, np.float32)
+
+
+def hiss(rng: Generator, n: int) -> Curve:
+    """White noise of unit variance. Drawing a day of it would take longer than all else, so it is pieced together."""
+    starts = rng.integers(NOISE_PIECE, size=-(-n // NOISE_PIECE))
+    return np.concatenate([_noise_bank()[start : start + min(n, NOISE_PIECE)] for start in starts])[:n]
+
+
+def jitter(rng: Generator, n: int) -> Curve:
+    """Three rows of it."""
+    return hiss(rng, 3 * n).reshape(3, n)
 
 
 def bursts(rng: Generator, n: int, knot_s: float, threshold: float) -> Curve:

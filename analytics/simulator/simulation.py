@@ -145,14 +145,15 @@ def _sensed(scene: Scene, placement: str, sensor: Sensor, where: float) -> tuple
     else:
         motion = chair.frame(scene, gyroscope, lever_m=0.45 * where - 0.15)
     if gyroscope and motion.rotation is not None:
-        return motion.rotation, None if motion.vibration is None else 0.05 * motion.vibration
+        return motion.rotation, None if motion.vibration is None else 0.03 * motion.vibration
     return motion.acceleration, motion.vibration
 
 
 def _joined(sensor: Sensor, pieces: list[Stream]) -> Stream:
     if not pieces:
         return Stream.empty(sensor)
-    return Stream(sensor, np.concatenate([p.time_us for p in pieces]), np.concatenate([p.values for p in pieces]))
+    axes = np.concatenate([piece.values.T for piece in pieces], axis=1)
+    return Stream(sensor, np.concatenate([piece.time_us for piece in pieces]), np.stack(list(axes), axis=1))
 
 
 def simulate(script: Sequence[Step], start_s: int, *, persona: Persona | None = None, seed: int = 0) -> Simulation:

@@ -16,6 +16,7 @@ from analytics.simulator.shapes import (
     clock,
     ease,
     hump,
+    jitter,
     moments,
     postures,
     rate_of,
@@ -30,6 +31,7 @@ FOREARM_M = 0.25
 GRIP_M = 0.07  # From the rim to the watch.
 LINK_M = 0.35  # Shoulder to elbow, and elbow to grip.
 RIM_SHARE = 0.88  # Of the wheel's radius.
+FINGER_SHARES = np.array([[0.45], [1.3], [0.75]], np.float32)  # Fingers shake a wrist mostly sideways.
 SETTLE = 1 - ease(clock(MODEL_HZ))
 
 
@@ -54,7 +56,10 @@ def wrist(scene: Scene, gyroscope: bool) -> Motion:
     world, vibration = pose.acceleration, None
     if scene.drive:
         carrier = frame(scene, False)
-        world, vibration = world + carrier.acceleration, carrier.vibration
+        world = world + carrier.acceleration
+        vibration = 0.03 * propelling * np.abs(pose.acceleration[0])  # The strap rattles on a swinging arm.
+        if carrier.vibration is not None:
+            vibration += 0.3 * carrier.vibration
     else:
         world[2] += STANDARD_GRAVITY
     along, normal = turn(world[0], world[2], pose.pitch_rad)
@@ -64,7 +69,7 @@ def wrist(scene: Scene, gyroscope: bool) -> Motion:
         normal += FOREARM_M * rate_of(pitching)
     acceleration = np.array([along, *turn(world[1], normal, pose.roll_rad)])
     rotation = _rotation(scene, pose) if gyroscope else None
-    return Motion(acceleration, rotation, None if vibration is None else 0.3 * vibration)
+    return Motion(acceleration, rotation, vibration)
 
 
 def _rotation(scene: Scene, pose: Pose) -> Curve:
@@ -97,9 +102,9 @@ def _propelling(scene: Scene, drive: Drive, rng: Generator) -> Pose:
     outward = rng.uniform(0.01, 0.04) * np.sin(np.pi * back) ** 2
     place = np.array([forward - GRIP_M * np.cos(pitch), outward, up - GRIP_M * np.sin(pitch)], np.float32)
     acceleration = rate_of(rate_of(place))
-    acceleration += wander(rng, n, 0.08, 3) * (0.25 + 0.1 * np.abs(acceleration).sum(axis=0))
+    acceleration += jitter(rng, n) * (0.3 + rng.uniform(0.06, 0.2) * np.abs(acceleration).sum(axis=0))
     for row in acceleration:
-        strikes = at_release * rng.normal(rng.normal(0, 2), 1.2, len(arcs))
+        strikes = at_release * rng.normal(rng.normal(0, 3.5), 2, len(arcs))
         stamp(row, (contact * MODEL_HZ).astype(np.int64), strikes, ring(7, 0.06))
     roll = rng.uniform(0.9, 1.5) + rng.uniform(0.1, 0.4) * angle + 0.12 * wander(rng, n, 0.5)[0]
     return Pose(pitch.astype(np.float32), roll.astype(np.float32), acceleration)
@@ -116,26 +121,26 @@ def _settled(
     """An arm that keeps a posture until it takes another, and meanwhile moves by `activity`, in m/s²."""
     n, shifts = scene.n, moments(rng, scene.n, shifts_per_min * scene.traits.restlessness)
     move_s = rng.uniform(0.8, 1.5)
-    stamp(activity, shifts, spread_rad * rng.lognormal(0.5, 0.5, len(shifts)), hump(move_s + 0.6))
+    stamp(activity, shifts, spread_rad * rng.lognormal(1.2, 0.6, len(shifts)), hump(move_s + 0.6))
     pitch = postures(rng, n, shifts, spread_rad, move_s) + lean_rad
     roll = postures(rng, n, shifts, 1.4 * spread_rad, move_s) + rng.uniform(0, 0.7)
     roll += 0.05 * activity * wander(rng, n, 0.4)[0]
-    acceleration = wander(rng, n, 0.08, 3) * activity
-    acceleration[0] *= 0.6
+    acceleration = jitter(rng, n) * activity
+    acceleration *= FINGER_SHARES
     return Pose(pitch, roll, acceleration)
 
 
 def _rest(scene: Scene, rng: Generator) -> Pose:
     fidgets = scene.kind != "still"
     stirring = bursts(rng, scene.n, 1.5, 1.1 if fidgets else 1.8) * rng.uniform(0.1, 0.4)
-    return _settled(scene, rng, 1.2 if fidgets else 0.35, 0.4, stirring + rng.uniform(0.015, 0.04))
+    return _settled(scene, rng, 1.5 if fidgets else 0.5, 0.45, stirring + rng.uniform(0.015, 0.04))
 
 
 def _fingers(scene: Scene, rng: Generator) -> Pose:
     """Typing, writing or a phone: bursts of small quick movement, in much the same posture."""
     size, lean_rad = {"typing": (0.65, 0.05), "writing": (0.55, 0.0), "phone": (0.3, 0.5)}[scene.kind]
-    size *= rng.lognormal(0, 0.25)
-    busy = bursts(rng, scene.n, 1.2, -0.9) * np.exp(0.35 * wander(rng, scene.n, 0.3)[0])
+    size *= rng.lognormal(0, 0.3)
+    busy = bursts(rng, scene.n, 1.0, rng.uniform(-1.2, -0.3)) * np.exp(0.45 * wander(rng, scene.n, 0.3)[0])
     return _settled(scene, rng, 3, 0.15, size * (busy + 0.15), lean_rad)
 
 
@@ -146,7 +151,8 @@ def _eating(scene: Scene, rng: Generator) -> Pose:
     lift = stamp(
         np.zeros(n, np.float32), bites, rng.uniform(0.7, 1.1, len(bites)), np.tanh(2 * hump(rng.uniform(3, 5)))
     )
-    return Pose(pose.pitch_rad + lift, pose.roll_rad + rng.uniform(0.5, 1.3) * lift, pose.acceleration)
+    cutlery = wander(rng, n, 0.24, 3) * (0.8 * bursts(rng, n, 1.5, -0.3))
+    return Pose(pose.pitch_rad + lift, pose.roll_rad + rng.uniform(0.5, 1.3) * lift, pose.acceleration + cutlery)
 
 
 def _reaching(scene: Scene, rng: Generator) -> Pose:
@@ -154,8 +160,9 @@ def _reaching(scene: Scene, rng: Generator) -> Pose:
     n = scene.n
     size, knot_s = {"housework": (1.5, 0.24), "transfer": (1.3, 0.28), "table_tennis": (2.8, 0.2)}[scene.kind]
     busy = rng.lognormal(0, 0.25) * (0.35 + 0.65 * bursts(rng, n, 2, -0.9))
-    pitch, roll = 0.45 * wander(rng, n, 1.2, 2) + 0.2 * busy * wander(rng, n, 0.36, 2)
-    acceleration = size * busy * (wander(rng, n, knot_s, 3) + 0.6 * wander(rng, n, 0.08, 3))
+    snatches = 0.7 * np.exp(0.6 * wander(rng, n, 0.24)[0])
+    pitch, roll = 0.38 * wander(rng, n, 1.2, 2) + 0.2 * busy * wander(rng, n, 0.36, 2)
+    acceleration = size * busy * (wander(rng, n, knot_s, 3) + 0.8 * wander(rng, n, 0.08, 3) + snatches * jitter(rng, n))
     return Pose(pitch - (0.8 if scene.kind == "transfer" else 0.1), 1.6 * roll + 0.7, acceleration)
 
 
@@ -165,7 +172,7 @@ def _repeating(scene: Scene, rng: Generator) -> Pose:
     hz = (scene.step.cadence_hz or rng.uniform(low_hz, high_hz)) * (1 + 0.04 * wander(rng, n, 3)[0])
     phase = (2 * np.pi * np.cumsum(hz, dtype=np.float64) / MODEL_HZ % (2 * np.pi)).astype(np.float32)
     swing, peak = np.sin(phase) + 0.08 * np.sin(3 * phase), (2 * np.pi * hz) ** 2
-    acceleration = wander(rng, n, 0.08, 3) * rng.uniform(0.2, 0.5) + 0.3 * wander(rng, n, 0.24, 3)
+    acceleration = jitter(rng, n) * rng.uniform(0.2, 0.7) + 0.3 * wander(rng, n, 0.24, 3)
     if scene.kind == "arm_crank":
         acceleration[::2] -= rng.uniform(0.11, 0.16) * peak * np.array([np.cos(phase), np.sin(phase)])
         lean_rad, range_rad = rng.uniform(0, 0.4), rng.uniform(0.1, 0.2)
