@@ -9,7 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from actidote.cli.reading import add_time_arguments, read_file, read_options
-from ingestion.readers.checks import NO_START
+from ingestion.readers.notes import NO_START
 from ingestion.readers.streams import Reading
 from ingestion.readers.summary import StreamSummary, summarise
 
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    options = replace(read_options(args), any_rate=True)
+    options = replace(read_options(args), as_written=True)
     reading = read_file(args.file, options)
     summaries = summarise(reading.blocks)
     warnings = [f"{text} Give it with --start." if text == NO_START else text for text in reading.warnings]

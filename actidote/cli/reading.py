@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from ingestion.readers import formats
 from ingestion.readers.errors import BadInput, NeedsStart
+from ingestion.readers.notes import NO_START
 from ingestion.readers.streams import Reading, ReadOptions, Stream
 
 PROGRESS_DELAY_S = 1.0
@@ -56,6 +57,8 @@ def naming(path: Path) -> Iterator[None]:
     """Puts the file's name before an error that is raised inside."""
     try:
         yield
+    except NeedsStart as error:
+        raise NeedsStart(f"{path}: {error} Use --start, as in --start 2026-03-02T09:30.") from error
     except BadInput as error:
         raise type(error)(f"{path}: {error}") from error
     except FileNotFoundError as error:
@@ -75,10 +78,7 @@ def read_file(path: Path, options: ReadOptions, *, need_start: bool = False) -> 
             raise BadInput("This is a pipe or a device. Save the recording as a file, and name that.")
         reading = formats.read(path, options)
         if need_start and not reading.has_start:
-            raise NeedsStart(
-                "The file counts time from zero and does not say when the recording began. "
-                "Give that with --start, as in --start 2026-03-02T09:30."
-            )
+            raise NeedsStart(NO_START)
     reading.blocks = _watched(path, reading.blocks)
     return reading
 

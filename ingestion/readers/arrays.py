@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 NO_TIME = np.iinfo(np.int64).min
@@ -50,3 +51,7 @@ def from_texts(texts: Sequence[str]) -> pa.Array:
         pa.string(), len(texts), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     )
     return only_where(array, np.diff(offsets) > 0)
+
+
+def joined(first: pa.Array, second: pa.Array, between: str) -> pa.Array:
+    return pc.binary_join_element_wise(first, second, from_texts([between])[0])

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ingestion.readers import limits
 from ingestion.readers.errors import BadInput, OverLimit
+from ingestion.readers.notes import NO_START, rows_were
 from ingestion.readers.plausibility import MotionEvidence
 from ingestion.readers.streams import US_PER_S, Reading, ReadOptions, Sensor, Stream
 
@@ -26,12 +27,10 @@ MAX_HELD_ROWS = 1_000_000
 LARGEST: dict[Sensor, float] = {"acceleration": 1e7, "gyroscope": 1e7, "heart_rate": 300, "force": 1e12}
 LOWEST_BPM = 20
 
-NO_START = "The file counts time from zero and does not say when the recording began, so it needs a start time."
-
 
 def check(reading: Reading, options: ReadOptions) -> Reading:
     """Puts the checks between a format's blocks and their user, and gives elapsed times their start."""
-    blocks = _sound_rows(reading.blocks, reading.warnings)
+    blocks = _sound_rows(reading.blocks, reading.warnings, options.as_written)
     if reading.has_start:
         blocks = _without_strays(blocks, reading.warnings)
     elif options.start is None:
@@ -44,34 +43,34 @@ def check(reading: Reading, options: ReadOptions) -> Reading:
     return reading
 
 
-def rows_text(count: int) -> str:
-    return "1 row was" if count == 1 else f"{count:,} rows were"
-
-
 def _start_us(start: datetime, timezone: str | None) -> int:
     if start.tzinfo is None:
         start = start.replace(tzinfo=ZoneInfo(timezone or "UTC"))
     return (start - EPOCH) // timedelta(microseconds=1)
 
 
-def _sound_rows(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
+def _sound_rows(blocks: Iterable[Stream], warnings: list[str], keep_zeros: bool) -> Iterator[Stream]:
     dropped: Counter[Sensor] = Counter()
+    filler = 0
     for block in blocks:
+        # Column by column, which NumPy does several times as fast as row by row.
+        axes = block.values.T
+        sound = np.logical_and.reduce([np.abs(axis) < LARGEST[block.sensor] for axis in axes])
+        is_zero = np.logical_and.reduce([axis == 0 for axis in axes]) & (block.sensor in ("acceleration", "heart_rate"))
         if block.sensor == "heart_rate":
-            block = block.rows(block.values[:, 0] != 0)
-        sound = np.abs(block.values) < LARGEST[block.sensor]
-        if block.sensor == "heart_rate":
-            sound &= block.values >= LOWEST_BPM
-        if not sound.all():
-            keep = sound.all(axis=1)
-            dropped[block.sensor] += int(np.count_nonzero(~keep))
-            block = block.rows(keep)
-        if len(block):
-            yield block
-    for sensor, count in dropped.items():
-        warnings.append(
-            f"{rows_text(count)} left out of the {sensor.replace('_', ' ')} for a missing or impossible value."
-        )
+            sound &= is_zero | (axes[0] >= LOWEST_BPM)
+        else:
+            filler += int(np.count_nonzero(is_zero))
+        dropped[block.sensor] += int(np.count_nonzero(~sound))
+        keep = sound if keep_zeros else sound & ~is_zero
+        if keep.any():
+            yield block if keep.all() else block.rows(keep)
+    for sensor, count in (+dropped).items():
+        name = sensor.replace("_", " ")
+        warnings.append(f"{rows_were(count)} left out of the {name} for a missing or impossible value.")
+    if filler:
+        counted = "counted here, but will be " * keep_zeros
+        warnings.append(f"{rows_were(filler)} {counted}left out as filler: an acceleration of 0,0,0 is no measurement.")
 
 
 def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
@@ -97,7 +96,7 @@ def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[S
     if held:
         yield from _with_unlikely_dates(held, blocks, warnings)
     if strays:
-        warnings.append(f"{rows_text(strays)} left out for a time far from the rest, as from a clock not yet set.")
+        warnings.append(f"{rows_were(strays)} left out for a time far from the rest, as from a clock not yet set.")
 
 
 def _near_the_rest(time_us: NDArray[np.int64], likely: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -124,14 +123,14 @@ def _with_unlikely_dates(held: list[Stream], rest: Iterator[Stream], warnings: l
             if keep.any():
                 yield block.rows(keep)
     if strays:
-        warnings.append(f"{rows_text(strays)} left out for a time far from the rest.")
+        warnings.append(f"{rows_were(strays)} left out for a time far from the rest.")
 
 
 def _judged(blocks: Iterable[Stream], warnings: list[str], options: ReadOptions) -> Iterator[Stream]:
     evidence: dict[tuple[Sensor, bool], MotionEvidence] = {}
     samples = 0
     for block in blocks:
-        samples += len(block)
+        samples += int(np.count_nonzero(block.values)) if block.sensor == "heart_rate" else len(block)
         if samples > limits.MAX_SAMPLES:
             raise OverLimit(f"The file has more than the limit of {limits.MAX_SAMPLES:,} samples. {limits.SPLIT_IT}")
         if block.sensor in ("acceleration", "gyroscope"):
@@ -148,5 +147,5 @@ def _judged(blocks: Iterable[Stream], warnings: list[str], options: ReadOptions)
         )
     for stream in evidence.values():
         stream.check_values()
-        stream.check_rate(warnings, options.any_rate)
+        stream.check_rate(warnings, options.as_written)
     warnings[:] = dict.fromkeys(warnings)

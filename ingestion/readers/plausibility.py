@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ingestion.readers.errors import BadInput
+from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Stream
 from ingestion.readers.summary import Quantiles, Steps, magnitudes
 
@@ -11,16 +11,18 @@ MAX_RATE_HZ = 500
 RATE_TOLERANCE = 0.15
 # Consumer gyroscopes end at 2,000 deg/s, which is 35 rad/s; a racing wheel stays below that too.
 MAX_TURN_RAD_S = 40
+MAX_REPEATS = 1_000_000
 WINDOW_US = 2 * US_PER_S
 
 NO_GRAVITY = (
     "The acceleration has no gravity in it (linear acceleration), and the analysis needs gravity. Export the total "
-    "acceleration: 'Acceleration with g' in phyphox, 'g-Force' in Physics Toolbox, the accelerometer with gravity elsewhere."
+    "acceleration: 'Acceleration with g' in phyphox, 'g-Force' in Physics Toolbox, "
+    "or the plain accelerometer."
 )
 
 
 class MotionEvidence:
-    """Gathers one stream of acceleration or rotation, and judges it at its end, so that an odd start does not decide."""
+    """Gathers one stream of acceleration or rotation, and judges it at its end, so that no odd start decides."""
 
     def __init__(self, sensor: str) -> None:
         self._sensor = sensor
@@ -30,6 +32,8 @@ class MotionEvidence:
 
     def add(self, block: Stream) -> None:
         self._steps.add(block.time_us)
+        if self._steps.repeats > max(MAX_REPEATS, 10_000 * len(self._steps)):
+            raise OverLimit(f"More than the limit of {MAX_REPEATS:,} samples share a few times. Export the file again.")
         sizes = magnitudes(block.values)
         if self._sensor != "acceleration":
             self._magnitudes.add(sizes)
@@ -76,7 +80,7 @@ class MotionEvidence:
             raise BadInput("The acceleration rests near 1 mg: the values look like g. Correct the unit in the header.")
         raise BadInput(NO_GRAVITY)
 
-    def check_rate(self, warnings: list[str], any_rate: bool) -> None:
+    def check_rate(self, warnings: list[str], as_written: bool) -> None:
         rate_hz = self._steps.rate_hz
         if rate_hz is None and self._sensor == "acceleration":
             problem = "All acceleration samples have the same time. Export a recording with a time for each sample."
@@ -100,7 +104,7 @@ class MotionEvidence:
                 f"The {self._sensor} has a rate of {rate_hz:.3g} Hz, and the analysis needs at least {MIN_RATE_HZ} Hz. "
                 "Record at 50 Hz or export the raw samples; if the time is not in seconds, name its unit in the header."
             )
-        if not any_rate and self._sensor == "acceleration":
+        if not as_written and self._sensor == "acceleration":
             raise BadInput(problem)
         warnings.append(problem)
 

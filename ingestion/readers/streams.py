@@ -58,12 +58,13 @@ class Stream:
 class ReadOptions:
     """What the file may not say itself. With no `timezone`, local clock times are taken as UTC, with a warning.
 
-    `start` is used only where the file has none. With `any_rate`, a rate too low to analyse is a warning, not an error.
+    `start` is used only where the file has none. `as_written` is for describing a file, not analysing it: rows that
+    stand for no reading (acceleration 0,0,0 and heart rate 0) are kept, and too low a rate is only a warning.
     """
 
     timezone: str | None = None
     start: datetime | None = None
-    any_rate: bool = False
+    as_written: bool = False
 
 
 @dataclass

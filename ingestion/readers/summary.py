@@ -14,7 +14,10 @@ OCTAVES = 64
 
 @dataclass(frozen=True)
 class StreamSummary:
-    """`end_us` is the last sample's time, `rate_hz` is from the median step, and `mean` is that of the magnitude."""
+    """`end_us` is the last sample's time, `rate_hz` is from the median step, and `mean` is that of the magnitude.
+
+    A heart rate of 0, where one is passed on, belongs to the span and is no sample.
+    """
 
     sensor: Sensor
     on_watch: bool
@@ -97,7 +100,7 @@ class Summariser:
         if key not in self._totals:
             self._totals[key] = _Totals(int(block.time_us[0]))
         totals = self._totals[key]
-        totals.samples += len(block)
+        totals.samples += int(np.count_nonzero(block.values)) if block.sensor == "heart_rate" else len(block)
         totals.magnitude += float(magnitudes(block.values).sum())
         totals.start_us = min(totals.start_us, int(block.time_us.min()))
         totals.end_us = max(totals.end_us, int(block.time_us.max()))
@@ -107,6 +110,7 @@ class Summariser:
         found = [
             StreamSummary(*key, t.samples, t.start_us, t.end_us, t.steps.rate_hz, t.magnitude / t.samples)
             for key, t in self._totals.items()
+            if t.samples
         ]
         return sorted(found, key=lambda summary: (summary.on_watch, list(COLUMNS).index(summary.sensor)))
 

@@ -1,0 +1,227 @@
+"""Separated text of any length: finds its separator and header, and gives its columns in bounded batches."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, repeat
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.csv
+
+from ingestion.readers import limits, numbers, text
+from ingestion.readers.arrays import from_texts
+from ingestion.readers.errors import BadInput, OverLimit
+from ingestion.readers.notes import rows_were
+
+SEPARATORS = (",", ";", "\t", "|")
+SPACES = " "
+MAX_PREAMBLE_LINES = 500
+SAMPLE_ROWS = 300
+MAX_BROKEN_ROWS = 100_000
+EMPTY = "The file is empty. Export the recording again."
+
+_DECLARED = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
+# Spaces part cells, but not a date from its time nor a name from its unit.
+_SPACE_RUN = re.compile(r"(?<!\d{4}-\d\d-\d\d)\s+(?![\s(\[])|\s+(?![\s(\[]|\d\d?:)")
+RowTest = Callable[[list[str]], bool]
+
+
+class NoHeader(BadInput):
+    """Carries the first rows, so that the caller can say what is missing."""
+
+    def __init__(self, message: str, rows: Sequence[list[str]] = ()) -> None:
+        super().__init__(message)
+        self.rows = rows
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        cells = [cell.strip('"') for cell in _SPACE_RUN.split(line.strip())]
+    elif '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    if len(cells) > limits.MAX_COLUMNS and separator != SPACES:
+        raise OverLimit(
+            f"The table has more than the limit of {limits.MAX_COLUMNS:,} columns. Remove those not needed."
+        )
+    return [cell.strip() for cell in cells]
+
+
+def declared_separator(line: str) -> str | None:
+    match = _DECLARED.fullmatch(line.strip(" "))
+    return match[1] if match and match[1] in SEPARATORS else None
+
+
+def likely_separator(lines: Sequence[str]) -> str:
+    """The one that parts most lines into the same number of cells. A comma loses a tie, as it may be a decimal mark."""
+
+    def fit(separator: str) -> tuple[int, bool, int]:
+        widths = Counter(len(split(line, separator)) for line in lines if separator in line)
+        del widths[1]
+        width, count = widths.most_common(1)[0] if widths else (0, 0)
+        return count, (separator != ",") == bool(count), width
+
+    return max(SEPARATORS, key=fit)
+
+
+def _is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"\xa0') or line.startswith("#")
+
+
+class Table:
+    """With `has_header` false, the row that `is_header` picks is the first of the data, and `header` is empty.
+
+    A row under the header that satisfies `is_units` joins it, in brackets.
+    """
+
+    def __init__(
+        self,
+        chunks: Iterator[bytes],
+        warnings: list[str],
+        is_header: RowTest,
+        has_header: bool = True,
+        is_units: RowTest | None = None,
+    ) -> None:
+        self._warnings = warnings
+        self._broken = 0
+        self._has_comments = False
+        head = b"".join(chunk for chunk in (next(chunks, b""), next(chunks, b"")))
+        if not head.strip():
+            raise BadInput(EMPTY)
+        *top, rest = head.split(b"\n", MAX_PREAMBLE_LINES + SAMPLE_ROWS)
+        lines = [line.decode() for line in (top if len(top) == MAX_PREAMBLE_LINES + SAMPLE_ROWS else [*top, rest])]
+        index, self._separator = _find(lines[:MAX_PREAMBLE_LINES], is_header)
+        self.preamble = [split(line, self._separator) for line in lines[:index] if not declared_separator(line)]
+        self.header = split(lines[index].lstrip("#%/ "), self._separator) if has_header else []
+        index += has_header
+        if is_units and index < len(lines) and is_units(units := split(lines[index], self._separator)):
+            pairs = zip(self.header, chain(units, repeat("")), strict=False)
+            self.header = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+            index += 1
+        self.sample = [split(line, self._separator) for line in lines[index:][:SAMPLE_ROWS] if not _is_blank(line)]
+        self.mark = numbers.decimal_mark(cell for row in self.sample for cell in row[:100])
+        self._measure()
+        self._chunks = chain([head[sum(len(line) + 1 for line in top[:index]) :] if index <= len(top) else b""], chunks)
+
+    def _measure(self) -> None:
+        widths = Counter(map(len, self.sample))
+        self._width = widths.most_common(1)[0][0] if widths else len(self.header)
+        self._widths = {self._width, len(self.header)} | {width for width, count in widths.items() if count > 2}
+        typical = [row for row in self.sample if len(row) == self._width]
+        if not self.header or not any(any(row[len(self.header) :]) for row in typical):
+            return
+        if self._width == len(self.header) + 1 and all(row[0] == str(n + 1) for n, row in enumerate(typical[:5])):
+            self.header = ["", *self.header]  # R numbers its rows, and leaves that column out of the header.
+        elif self._separator == "," and all(row[-1].isdigit() and "." not in row[-2] for row in typical[:5] if row[-1]):
+            raise BadInput(
+                f"The rows have {self._width} cells and the header has {len(self.header)}: the comma seems to be both "
+                "separator and decimal mark. Export with semicolons between the cells, or with decimal points."
+            )
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether all that was read so far lay under the header."""
+        extras = self._broken or self._has_comments or any(map(any, self.preamble))
+        return not extras and max(self._widths) <= len(self.header)
+
+    def batches(self, columns: Sequence[int]) -> Iterator[list[pa.Array]]:
+        """Arrays of text, with nulls for empty cells. Can be walked once."""
+        rows = 0
+        for chunk in self._whole_lines():
+            arrays = self._parse_quickly(chunk, columns) or self._parse_by_line(chunk, columns)
+            rows += len(arrays[0])
+            if self._broken > max(MAX_BROKEN_ROWS, rows):
+                raise BadInput("Most rows do not fit the header, so the file is damaged. Export it again.")
+            for start in range(0, len(arrays[0]), limits.BLOCK_ROWS):
+                yield [array.slice(start, limits.BLOCK_ROWS) for array in arrays]
+        if self._broken:
+            self._warnings.append(f"{rows_were(self._broken)} left out for being cut short or not fitting the header.")
+
+    def _whole_lines(self) -> Iterator[bytes]:
+        recent = b""
+        for chunk in self._chunks:
+            lines, newline, last = chunk.rpartition(b"\n")
+            recent = lines[-64 * limits.KIB :] or recent
+            if last and self._is_cut(last.decode(), recent.decode(errors="replace").split("\n")[1:][-SAMPLE_ROWS:]):
+                self._warnings.append("The last line is cut short, and was left out.")
+                chunk = lines + newline
+            if chunk:
+                yield chunk
+
+    def _is_cut(self, last: str, earlier: list[str]) -> bool:
+        """A line with no end may be whole. It is not if it lacks cells, or digits that all the lines before it have."""
+        if _is_blank(last):
+            return False
+        cells = split(last, self._separator)
+        if len(cells) < self._width and len(cells) not in self._widths:
+            return True
+        ends = [row[-1] for line in earlier if len(row := split(line, self._separator)) == len(cells)]
+        if len(ends) < 5 or not all(re.fullmatch(r"[-−]?\d[-+\d.,:eE ]*", end) for end in ends):
+            return False
+        return _digits(cells[-1]) < min(map(_digits, ends))
+
+    def _parse_quickly(self, chunk: bytes, columns: Sequence[int]) -> list[pa.Array] | None:
+        if self._separator == SPACES or max(columns) >= self._width or b"#" in chunk:
+            return None
+        names = [str(index) for index in range(self._width)]
+        wanted = sorted({names[index] for index in columns})
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(chunk),
+                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
+                pyarrow.csv.ParseOptions(delimiter=self._separator),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, pa.string()),
+                    include_columns=wanted,
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        # A stray quotation mark swallows the lines after it.
+        if not len(table) or (b'"' in chunk and len(table) < chunk.count(b"\n")):
+            return None
+        return [table.column(names[index]).combine_chunks() for index in columns]
+
+    def _parse_by_line(self, chunk: bytes, columns: Sequence[int]) -> list[pa.Array]:
+        cells: list[list[str]] = [[] for _ in columns]
+        for line in chunk.decode().split("\n"):
+            if _is_blank(line):
+                self._has_comments |= line.startswith("#")
+                continue
+            row = split(line, self._separator)
+            if len(row) not in self._widths and (len(row) < self._width or any(row[max(self._widths) :])):
+                self._broken += 1
+                continue
+            for found, index in zip(cells, columns, strict=True):
+                found.append(row[index] if index < len(row) else "")
+        return [from_texts(found) for found in cells]
+
+
+def _digits(cell: str) -> tuple[int, int]:
+    """The length of a number's fraction, or failing that of its whole part."""
+    whole, *fraction = re.split(r"[.,]", cell.lstrip("-−"), maxsplit=1)
+    return (1, len(fraction[0])) if fraction else (0, len(whole))
+
+
+def _find(lines: list[str], is_header: RowTest) -> tuple[int, str]:
+    for separators in (SEPARATORS, (SPACES,)):
+        for index, line in enumerate(lines):
+            rows = {separator: split(line.lstrip("#%/ "), separator) for separator in separators if separator in line}
+            fitting = [separator for separator, row in rows.items() if is_header(row)]
+            if fitting:
+                return index, max(fitting, key=lambda separator: (len(rows[separator]), separator != ","))
+    separator = likely_separator(lines)
+    raise NoHeader(
+        "The file has no header row that names its columns. Export it again, or add one.",
+        [split(line, separator) for line in lines if not _is_blank(line)],
+    )
+
+
+def open_table(stream: BinaryIO, warnings: list[str], is_header: RowTest) -> Table:
+    return Table(text.line_chunks(stream), warnings, is_header)
