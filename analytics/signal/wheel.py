@@ -1,0 +1,172 @@
+"""Speed, pushes and who drives, from a sensor fixed any way round to a wheel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.signal import vectors
+from analytics.signal.filters import Filter, low_pass
+from analytics.signal.grid import RATE_HZ, Grid, to_grid
+from analytics.signal.windows import Floats, Mask, bridged, near, shifted, window_count, window_sum
+from analytics.timeline.seconds import Activity
+from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Stream
+
+REACH_S = 60  # No second depends on samples further away.
+AXLE_REACH_S = 15
+STILL_RAD_S = 0.1
+ROLLING_RAD_S = 0.3
+LEAST_ROLL_RAD = 1.5  # Within 3 s either way; less is a nudge or a knock.
+USUAL_RADIUS_M = 0.3
+
+FULL_SCALES_RAD_S = np.radians([125, 250, 500, 1000, 2000])
+PLATEAU_TOLERANCE = 0.002
+PLATEAU_SHARE = 0.1
+
+PUSH_RISE_RAD_S = 0.12
+STROKE_RISE_RAD_S, STROKE_DIP_RAD_S = 0.25, 0.2
+STROKE_REACH_S = 5
+
+
+def _hann(reach_s: float) -> NDArray[np.float64]:
+    taps = np.hanning(2 * round(reach_s * RATE_HZ) + 1)
+    return taps / taps.sum()
+
+
+def _undo_surge() -> NDArray[np.float64]:
+    """Speeding up tilts the gravity that a sensor feels, which multiplies a ripple in speed by 1 + (2 pi f)² r / g."""
+    taps = np.exp(-np.abs(np.arange(-RATE_HZ, RATE_HZ + 1)) / RATE_HZ / np.sqrt(USUAL_RADIUS_M / STANDARD_GRAVITY))
+    return taps / taps.sum()
+
+
+_CENTRE = Filter(_hann(1.5), RATE_HZ)
+_FADE = Filter(_hann(0.5), RATE_HZ)
+_TREND = Filter(_hann(1.0), RATE_HZ)
+_UNDO_SURGE = Filter(_undo_surge(), RATE_HZ)
+_STROKE_BAND = Filter(low_pass(2.8, 1, RATE_HZ), RATE_HZ)
+
+
+@dataclass(frozen=True)
+class WheelSeconds:
+    """A value for each second. Speed has no sign, and is NaN where not covered; times the radius it gives m/s."""
+
+    covered: Mask
+    speed_rad_s: NDArray[np.float32]
+    clipped: Mask
+    activity: NDArray[np.uint8]  # Absent, rest, pushed or propulsion.
+    push_times_us: NDArray[np.int64]
+
+
+def analyse_wheel(acceleration: Stream, gyroscope: Stream, start_s: int, end_s: int) -> WheelSeconds:
+    """Either stream may be empty. Where the gyroscope is absent or clips, gravity's rotation stands in for it."""
+    first_s, last_s = start_s - REACH_S, end_s + REACH_S
+    gyroscope = gyroscope.between(first_s * US_PER_S, last_s * US_PER_S)
+    gravity, gyro = _grid(acceleration, first_s, last_s), _grid(gyroscope, first_s, last_s)
+    covered = gravity.covered | gyro.covered
+    spin, clipped = _spin(gravity, gyro, _plateaus(gyroscope, first_s, last_s))
+    speed = vectors.mean(spin) * covered
+    speed[speed < STILL_RAD_S] = 0
+    rolling = bridged((speed >= ROLLING_RAD_S) & (window_sum(speed, 3, 3) >= LEAST_ROLL_RAD), 1) & covered
+    peaks, strong = _peaks(spin)
+    second = peaks.astype(np.intp) // RATE_HZ
+    strokes = np.bincount(second[strong & rolling[second]], minlength=len(speed)).astype(np.float32)
+    propelled = rolling & _propelled(rolling, strokes)
+    activity = np.select([propelled, rolling, covered], [Activity.PROPULSION, Activity.PUSHED, Activity.REST], 0)
+    inside = slice(REACH_S, -REACH_S)
+    times_us = gravity.time_us(peaks[propelled[second]])
+    return WheelSeconds(
+        covered[inside],
+        np.where(covered, speed, np.nan)[inside].astype(np.float32),
+        clipped[inside],
+        activity[inside].astype(np.uint8),
+        times_us[(times_us >= start_s * US_PER_S) & (times_us < end_s * US_PER_S)],
+    )
+
+
+def _grid(stream: Stream, start_s: int, end_s: int) -> Grid:
+    if len(stream.between(start_s * US_PER_S, end_s * US_PER_S)):
+        return to_grid(stream, start_s, end_s)
+    nothing = np.zeros((3, end_s - start_s, RATE_HZ), np.float32)
+    return Grid(start_s, np.zeros(end_s - start_s, bool), nothing, *[nothing[:, :, 0]] * 4)
+
+
+def _spin(gravity: Grid, gyro: Grid, plateau_rad_s: Floats) -> tuple[Floats, Mask]:
+    """Angular speed about the axle as (second, sample), and the seconds in which the gyroscope clips."""
+    felt = gravity.signal * gravity.covered[:, None]
+    circling = _circling(felt)
+    # Gravity seems to turn against the wheel. Beside a gap it only jumps.
+    swept = np.cross(_next(circling), circling, axis=0) * ~near(~gravity.covered, 1)[:, None]
+    up = vectors.unit(felt)
+    # Turning a corner is a rotation about the vertical, so what is left of the gyroscope lies along the axle.
+    level = (gyro.signal - up * vectors.dot(up, gyro.signal)) * gyro.covered[:, None]
+    doubtful = gravity.covered & (~gyro.covered | (plateau_rad_s > 0))
+    witness = np.where(doubtful[:, None], swept * (RATE_HZ / STANDARD_GRAVITY**2), level)
+    axle = vectors.main_axis(window_sum(vectors.covariance(witness), AXLE_REACH_S, AXLE_REACH_S))[:, :, None]
+    by_gyroscope = np.abs(vectors.dot(axle, gyro.signal)) * gyro.covered[:, None]
+    usual_limit = (np.abs(plateau_rad_s[:, None] / FULL_SCALES_RAD_S - 1) < 0.03).any(axis=1) & gyro.covered
+    if not doubtful.any():
+        return by_gyroscope, usual_limit
+    in_plane = vectors.dot(circling, _next(circling)) - vectors.dot(axle, circling) * vectors.dot(axle, _next(circling))
+    angle = np.arctan2(vectors.dot(axle, swept), np.maximum(in_plane, -np.abs(vectors.dot(axle, swept)) * 2) + 1e-6)
+    by_gravity = np.abs(vectors.dot(axle, _UNDO_SURGE(axle * angle))) * RATE_HZ
+    missing_rad = window_sum(vectors.mean(by_gravity - 1.03 * by_gyroscope) * gyro.covered, 1, 1)
+    clipped = usual_limit | ((plateau_rad_s > 0) & gyro.covered & (missing_rad > 0))
+    replaced = gravity.covered & (near(clipped, 1) | near(~gyro.covered, 1)) & ~near(~gravity.covered, 1)
+    weight = _FADE(np.broadcast_to(replaced[:, None], by_gravity.shape)[None].astype(np.float32))[0]
+    return by_gyroscope + weight * (by_gravity - by_gyroscope), clipped
+
+
+def _highest(values: Floats, before: int, after: int) -> Floats:
+    result = values.copy()
+    for by in range(-before, after + 1):
+        np.maximum(result, shifted(values, by), out=result)
+    return result
+
+
+def _next(signal: Floats) -> Floats:
+    return shifted(signal.reshape(3, -1), 1).reshape(signal.shape)
+
+
+def _circling(felt: Floats) -> Floats:
+    """Acceleration about the centre of its circle, which a fast wheel's centripetal pull moves away from zero."""
+    centre = _CENTRE(felt)
+    swing = felt - centre
+    fast = np.clip(_CENTRE(vectors.dot(swing, swing)[None]) / STANDARD_GRAVITY**2 * 2.5 - 0.5, 0, 1)
+    return felt - fast * centre
+
+
+def _plateaus(gyroscope: Stream, start_s: int, end_s: int) -> Floats:
+    """For each second, the level at which an axis sticks and which it does not pass in the seconds around; else 0."""
+    result = np.zeros(end_s - start_s, np.float32)
+    second = gyroscope.time_us // US_PER_S - start_s
+    needed = np.maximum(PLATEAU_SHARE * np.bincount(second, minlength=len(result)), 3)
+    for axis in (*gyroscope.values.T, *-gyroscope.values.T):
+        high = np.flatnonzero(axis > 0.9 * FULL_SCALES_RAD_S[0])
+        top = np.zeros_like(result)
+        np.maximum.at(top, second[high], axis[high])
+        ceiling = _highest(top, 5, 5)
+        stuck = high[axis[high] >= ceiling[second[high]] * (1 - PLATEAU_TOLERANCE)]
+        result = np.maximum(result, ceiling * (np.bincount(second[stuck], minlength=len(result)) >= needed))
+    return result
+
+
+def _peaks(spin: Floats) -> tuple[NDArray[np.float64], Mask]:
+    """The places of the peaks of speed, in samples, and which of them only a hand on the rim would make."""
+    smooth = _STROKE_BAND(spin[None])
+    # Without its trend, since speed may only level off between the first pushes from rest.
+    ripple, speed = (smooth - _TREND(smooth)).ravel(), smooth.ravel()
+    half_s = RATE_HZ // 2
+    rise = speed + _highest(-speed, half_s + 2, 0)
+    at = np.flatnonzero((ripple >= _highest(ripple, 3, 3)) & (ripple > 0) & (rise >= PUSH_RISE_RAD_S))
+    at = at[(at > RATE_HZ) & (at < len(speed) - RATE_HZ)]
+    dip = ripple[at] - ripple[at[:, None] + np.arange(RATE_HZ * 3 // 4)].min(axis=1)
+    at, dip = at[dip >= PUSH_RISE_RAD_S / 2], dip[dip >= PUSH_RISE_RAD_S / 2]
+    before, top, after = (ripple[at + step].astype(np.float64) for step in (-1, 0, 1))
+    between = (after - before) / (2 * (2 * top - before - after) + 1e-9)
+    return at + np.round(between * 8) / 8, (rise[at] >= STROKE_RISE_RAD_S) & (dip >= STROKE_DIP_RAD_S)
+
+
+def _propelled(rolling: Mask, strokes: Floats) -> Mask:
+    """An attendant or a motor keeps the speed even; strokes, one every 3 s or so, do not."""
+    rolled_s = window_count(rolling, STROKE_REACH_S, STROKE_REACH_S)
+    return bridged(rolling & (window_sum(strokes, STROKE_REACH_S, STROKE_REACH_S) * 3.5 >= rolled_s), 4)
