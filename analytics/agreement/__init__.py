@@ -1,0 +1,1 @@
+"""How closely estimates agree with a criterion."""

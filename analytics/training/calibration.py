@@ -1,0 +1,184 @@
+"""One patient's resting rate, energy correction and cut-point, from a few stages of their own calorimetry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analytics.days import analyse_span
+from analytics.energy.intensity import sci_met, standard_met
+from analytics.energy.rest import MINUTES_PER_DAY, resting_rate
+from analytics.energy.subject import Subject
+from analytics.pipeline.plan import Plan
+from analytics.timeline.seconds import Activity
+from analytics.training.features.compute import compute
+from analytics.training.published import EFFORT, VMC
+from analytics.training.records import RULE_NEEDS
+from analytics.training.report import NO_VALUE, Json, assemble, figure, finite, part, section, show
+from analytics.training.steady import MIN_COVERAGE, Gas, steady_windows
+from analytics.training.study import Participant
+from ingestion.readers.errors import BadInput
+
+MIN_STAGES = 3
+LINE_FROM_STAGES = 4  # With fewer stages of effort, an offset as well as a scale would only fit their noise.
+SCALE_RANGE = (0.25, 4.0)
+MAX_OFFSET_KCAL_MIN = 2.0
+REST_RANGE_KCAL_DAY = (500, 4000)
+MODERATE_SCI_MET = 3
+MAX_CUT_POINT_STRETCH = 1.5  # Times the largest count that was seen.
+
+Values = dict[str, float | None]
+
+
+@dataclass(frozen=True)
+class MeasuredStage:
+    """Steady-state means. The estimate is made without any earlier calibration."""
+
+    label: str
+    activity: Activity
+    criterion_kcal_min: float
+    estimate_kcal_min: float
+    vmc: float | None = None
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`values` are fields of `Subject`. Each stage's error after is under a calibration made without that stage."""
+
+    values: Values
+    mae_before: float
+    mae_after: float
+    mape_before: float
+    mape_after: float
+    report: Json
+
+
+def _uncalibrated(subject: Subject) -> Subject:
+    return replace(subject, active_scale=1.0, active_offset_kcal_min=0.0, moderate_cut_point_vmc=None)
+
+
+def measure_stages(participant: Participant, plan: Plan | None = None) -> list[MeasuredStage]:
+    """The stages that have steady calorimetry, a known activity and a recording."""
+    subject, measured = _uncalibrated(participant.subject), []
+    for stage in participant.stages:
+        gas = Gas.of(participant, stage)
+        minutes = steady_windows(gas, "actidote", 60) or steady_windows(gas, "doshmanziari", 60)
+        if not minutes or stage.activity is None or stage.activity < Activity.REST:
+            continue
+        rows = analyse_span(participant, minutes[0][0], minutes[-1][1], subject, plan).rows
+        worn = rows["activity"] > Activity.NOT_WORN
+        if worn.mean() < MIN_COVERAGE:
+            continue
+        criterion = float(np.mean([gas.kcal_min(minute, "weir") for minute in minutes]))
+        vmc = compute([VMC], participant, [start_s for start_s, _ in minutes], 60, subject)[VMC].mean()
+        estimate = float(rows["kcal_min"][worn].mean())
+        measured.append(MeasuredStage(stage.label, stage.activity, criterion, estimate, finite(vmc)))
+    if not measured:
+        raise BadInput(
+            f"no stage can be used: calibration takes {RULE_NEEDS['doshmanziari']} and a recording; check the stages' "
+            "labels and times, and the calorimetry's start"
+        )
+    return measured
+
+
+def calibrate(stages: Sequence[MeasuredStage], subject: Subject) -> Calibration:
+    """`subject` is the one that the estimates were made for."""
+    _check(stages)
+    values = _fit(stages, subject)
+    criterion, before = np.array([(stage.criterion_kcal_min, stage.estimate_kcal_min) for stage in stages]).T
+    others = ([*stages[:index], *stages[index + 1 :]] for index in range(len(stages)))
+    after = np.array([_corrected(s, subject, _fit(rest, subject)) for s, rest in zip(stages, others, strict=True)])
+    errors = np.abs([before - criterion, after - criterion])
+    mae, mape = errors.mean(axis=1).tolist(), (100 * errors / criterion).mean(axis=1).tolist()
+    return Calibration(values, mae[0], mae[1], mape[0], mape[1], _report(stages, values, after, mae, mape))
+
+
+def _check(stages: Sequence[MeasuredStage]) -> None:
+    if len(stages) < MIN_STAGES or sum(stage.activity in EFFORT for stage in stages) < 2:
+        raise BadInput(
+            f"too few stages: calibration takes at least {MIN_STAGES}, two of them propulsion or arm activity, so that "
+            "each can be left out in turn; add stages"
+        )
+    for stage in stages:
+        if not (0 < stage.criterion_kcal_min < 30 and 0 <= stage.estimate_kcal_min < 100):
+            raise BadInput(f"the energy of the stage '{stage.label}' is not plausible: give it in kcal/min")
+        kcal_day = stage.criterion_kcal_min * MINUTES_PER_DAY
+        if stage.activity == Activity.REST and not REST_RANGE_KCAL_DAY[0] <= kcal_day <= REST_RANGE_KCAL_DAY[1]:
+            raise BadInput(
+                f"the stage '{stage.label}' measures {kcal_day:.0f} kcal a day, which is no resting rate: check its "
+                "times and the calorimetry's offset"
+            )
+
+
+def _fit(stages: Sequence[MeasuredStage], subject: Subject) -> Values:
+    rests = [stage.criterion_kcal_min for stage in stages if stage.activity == Activity.REST]
+    old_rest = resting_rate(subject)[0]
+    rest = float(np.mean(rests)) if rests else old_rest
+    efforts = [stage for stage in stages if stage.activity in EFFORT]
+    estimated = np.array([max(stage.estimate_kcal_min - old_rest, 0) for stage in efforts])
+    scale, offset = _correction(estimated, np.array([stage.criterion_kcal_min - rest for stage in efforts]))
+    return {
+        "measured_rest_kcal_day": round(rest * MINUTES_PER_DAY) if rests else subject.measured_rest_kcal_day,
+        "active_scale": round(scale, 3),
+        "active_offset_kcal_min": round(offset, 3),
+        "moderate_cut_point_vmc": _cut_point(stages, subject),
+    }
+
+
+def _correction(estimated: np.ndarray, measured: np.ndarray) -> tuple[float, float]:
+    """A line from estimated to measured active energy where the stages bear one, and otherwise a ratio."""
+    if len(estimated) >= LINE_FROM_STAGES and np.ptp(estimated) > 0:
+        scale, offset = map(float, np.polyfit(estimated, measured, 1))
+        if SCALE_RANGE[0] <= scale <= SCALE_RANGE[1] and abs(offset) <= MAX_OFFSET_KCAL_MIN:
+            return scale, offset
+    return float(np.clip(measured.sum() / estimated.sum(), *SCALE_RANGE)) if estimated.sum() else 1.0, 0.0
+
+
+def _cut_point(stages: Sequence[MeasuredStage], subject: Subject) -> float | None:
+    """Where this person's line of MET against counts reaches moderate; being pushed shakes the wrist for nothing."""
+    known = [stage for stage in stages if stage.vmc is not None and stage.activity != Activity.PUSHED]
+    vmc = np.array([stage.vmc for stage in known], float)
+    if len(known) < MIN_STAGES or not np.ptp(vmc):
+        return None
+    met = [sci_met(standard_met(stage.criterion_kcal_min, subject.mass_kg)) for stage in known]
+    slope, constant = np.polyfit(vmc, met, 1)
+    cut_point = (MODERATE_SCI_MET - constant) / slope if slope > 0 else 0
+    return round(cut_point) if 1 <= cut_point <= MAX_CUT_POINT_STRETCH * vmc.max() else None
+
+
+def _corrected(stage: MeasuredStage, subject: Subject, values: Values) -> float:
+    """What the pipeline would estimate: rest, plus corrected active energy, and elsewhere no less than rest."""
+    old_rest = resting_rate(subject)[0]
+    rest = resting_rate(replace(subject, measured_rest_kcal_day=values["measured_rest_kcal_day"]))[0]
+    if stage.activity in EFFORT:
+        active = (values["active_scale"] or 1) * max(stage.estimate_kcal_min - old_rest, 0)
+        return rest + max(active + (values["active_offset_kcal_min"] or 0), 0)
+    return rest if stage.activity == Activity.REST else max(stage.estimate_kcal_min, rest)
+
+
+def _report(
+    stages: Sequence[MeasuredStage], values: Values, after: np.ndarray, mae: list[float], mape: list[float]
+) -> Json:
+    verdict = "lowers" if mae[1] < mae[0] else "does not lower"
+    text = f"On stages left out, calibration {verdict} the error: {show(mae[0])} kcal/min before, {show(mae[1])} after."
+    figures = [
+        figure(f"{key}_{when}", f"{label} {when}", value, decimals, unit)
+        for key, label, both, decimals, unit in (("mae", "Error", mae, 2, " kcal/min"), ("mape", "Error", mape, 0, "%"))
+        for when, value in zip(("before", "after"), both, strict=True)
+    ]
+    labels = ("Resting rate (kcal a day)", "Scale on active energy", "Offset (kcal/min)", "Cut-point (counts a minute)")
+    settings = [[label, NO_VALUE if v is None else f"{v:g}"] for label, v in zip(labels, values.values(), strict=True)]
+    rows = [
+        [stage.label, *map(show, (stage.criterion_kcal_min, stage.estimate_kcal_min, corrected))]
+        for stage, corrected in zip(stages, after, strict=True)
+    ]
+    notes = ["A few stages on one day give a rough figure, which holds for the sensors that were worn in them."]
+    if values["moderate_cut_point_vmc"] is None:
+        notes.append(
+            "There is no cut-point: it takes three stages with a wrist sensor, rising to near moderate effort."
+        )
+    parts = [
+        part("table", "From all stages", ("Value", "Calibrated"), settings),
+        part("table", "Each stage, left out in turn (kcal/min)", ("Stage", "Measured", "Before", "After"), rows),
+    ]
+    return assemble("Personal calibration", False, text, figures, notes, [section("Calibration", parts)])

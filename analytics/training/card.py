@@ -1,0 +1,39 @@
+"""A model's card: what it is, what it learned from, how it did and what it needs to run."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from analytics.timeline.seconds import Activity
+from analytics.training.features.names import profile_of, sensors_of
+from analytics.training.files import libraries
+from analytics.training.report import Json
+
+CARD_VERSION = 1
+
+
+def card(recipe: str, title: str, source: str, **known: Any) -> Json:
+    """Every key is always there; what is not `known` is as for a recipe that yields no model."""
+    blank = {
+        "options": {},
+        "seed": None,
+        "libraries": libraries(),
+        "data": {"name": "", "kind": "study", "simulated": False, "people": [], "rows": 0},
+        "figures": [],
+        **needs(None, (), (), 0),
+        "stores_rows": False,
+        "why_not": "",
+        "notes": [],
+    }
+    whole = {"version": CARD_VERSION, "recipe": recipe, "title": title, "source": source, **blank, **known}
+    return {**whole, "runs_in_pipeline": not whole["why_not"]}
+
+
+def needs(target: str | None, activities: Iterable[Activity], features: Sequence[str], window_s: int) -> Json:
+    return {
+        "target": target,
+        "activities": [activity.name.lower() for activity in sorted(activities)],
+        "features": list(features),
+        "window_s": window_s,
+        "sensors": sensors_of(features),
+        "profile": profile_of(features),
+    }

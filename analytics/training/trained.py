@@ -1,0 +1,75 @@
+"""A fitted model as the pipeline runs it: on windows of UTC time, with the features that it was trained on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.energy.subject import Subject
+from analytics.signal.windows import window_count
+from analytics.timeline.seconds import Activity
+from analytics.training.features.compute import compute
+from analytics.training.fitting import Fitted
+from ingestion.samples import Samples
+
+MODAL_REACH_S = 30
+
+Target = Literal["activity", "energy", "intensity"]
+
+
+def by_window(
+    answer: Callable[[pd.DataFrame], Any],
+    features: Sequence[str],
+    window_s: int,
+    samples: Samples,
+    span_s: tuple[int, int],
+    subject: Subject,
+) -> NDArray[np.float32]:
+    """For each second, the answer for the window of the UTC grid that holds it; NaN where a feature is missing."""
+    start_s, end_s = span_s
+    starts_s = np.arange(start_s - start_s % window_s, end_s, window_s)
+    table = compute(features, samples, starts_s, window_s, subject)
+    whole = np.isfinite(table.to_numpy()).all(axis=1)
+    answers = np.full(len(starts_s), np.nan, np.float32)
+    if whole.any():
+        answers[whole] = answer(table[whole])
+    return np.repeat(answers, window_s)[start_s % window_s :][: end_s - start_s]
+
+
+def modal_filter(classes: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The commonest class in the minute around each second. A tie leaves the second as it was, and NaN stays."""
+    known = np.isfinite(classes)
+    values = np.unique(classes[known])
+    if not len(values):
+        return classes
+    votes = [2 * window_count(classes == value, MODAL_REACH_S, MODAL_REACH_S) + (classes == value) for value in values]
+    return np.where(known, values[np.argmax(votes, axis=0)], classes)
+
+
+@dataclass(frozen=True)
+class TrainedModel:
+    """Model files name this class and its fields, so neither may be renamed.
+
+    `codes` gives the `Activity` or `Intensity` of each of a classifier's classes.
+    """
+
+    name: str
+    target: Target
+    activities: frozenset[Activity]
+    window_s: int
+    fitted: Fitted
+    codes: Mapping[str, int] = field(default_factory=dict)
+    modal: bool = False
+
+    def predict(self, samples: Samples, start_s: int, end_s: int, subject: Subject) -> NDArray[np.float32]:
+        reach_s = MODAL_REACH_S if self.modal else 0
+        span_s = start_s - reach_s, end_s + reach_s
+        answers = by_window(self._answer, self.fitted.features, self.window_s, samples, span_s, subject)
+        return modal_filter(answers)[reach_s:-reach_s] if self.modal else answers
+
+    def _answer(self, table: pd.DataFrame) -> Any:
+        answers = self.fitted.predict(table.to_numpy())
+        return [self.codes[answer] for answer in answers] if self.codes else np.maximum(answers, 0)
