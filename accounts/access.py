@@ -1,0 +1,53 @@
+"""The one place that says who may see whom."""
+
+from collections.abc import Iterable
+from enum import Enum
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+
+from accounts.models import Access, Share, User
+
+ME = "me"
+
+
+class Purpose(Enum):
+    CARE = "results, recordings, devices and profile"
+    RESEARCH = "recordings, for a study"
+    ACCOUNT = "name, role and whether the account is active; no health data"
+
+
+def visible_people(viewer: User, purpose: Purpose = Purpose.CARE) -> QuerySet[User]:
+    """Pages, the API, exports and Django's admin all start from this."""
+    if viewer.is_active and purpose is Purpose.CARE:
+        allowed = Q(pk=viewer.pk)
+        if viewer.role == User.Role.CLINICIAN:
+            shares = Share.objects.filter(clinician=viewer, withdrawn_at=None)
+            allowed |= Q(pk__in=shares.values("person"), is_active=True)
+        return User.objects.filter(allowed)
+    if viewer.is_active and viewer.role == User.Role.ADMIN:
+        if purpose is Purpose.RESEARCH:
+            return User.objects.filter(research_consent_at__isnull=False, is_active=True)
+        return User.objects.all()
+    return User.objects.none()
+
+
+def open_person(viewer: User, name: str, what: str, purpose: Purpose = Purpose.CARE) -> User:
+    """The person, with the look logged as `what`, which they will read: "viewed your week".
+
+    Someone who does not exist and someone who may not be seen give the same 404.
+    """
+    name = viewer.username if name == ME else name
+    person = None if "\x00" in name else visible_people(viewer, purpose).filter(username=name).first()
+    if person is None:
+        raise Http404("No such person shares their data with you.")
+    log_access(viewer, [person], what)
+    return person
+
+
+def log_access(viewer: User, people: Iterable[User], what: str) -> None:
+    Access.objects.bulk_create(
+        Access(person_id=person.pk, viewer_id=viewer.pk, viewer_name=viewer.name, what=what[:200])
+        for person in people
+        if person.pk != viewer.pk
+    )

@@ -1,0 +1,133 @@
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.db.models import Q
+
+
+class User(AbstractUser):
+    class Role(models.TextChoices):
+        USER = "user", "Wheelchair user"
+        CLINICIAN = "clinician", "Clinician"
+        ADMIN = "admin", "Admin"
+
+    class Condition(models.TextChoices):
+        PARAPLEGIA_COMPLETE = "paraplegia_complete", "Paraplegia, motor complete"
+        PARAPLEGIA_INCOMPLETE = "paraplegia_incomplete", "Paraplegia, motor incomplete"
+        TETRAPLEGIA_COMPLETE = "tetraplegia_complete", "Tetraplegia, motor complete"
+        TETRAPLEGIA_INCOMPLETE = "tetraplegia_incomplete", "Tetraplegia, motor incomplete"
+        SPINA_BIFIDA = "spina_bifida", "Spina bifida"
+        MULTIPLE_SCLEROSIS = "multiple_sclerosis", "Multiple sclerosis"
+        CEREBRAL_PALSY = "cerebral_palsy", "Cerebral palsy"
+        AMPUTATION = "amputation", "Amputation"
+        OTHER = "other", "Something else"
+
+    class Scale(models.TextChoices):
+        STANDARD = "standard", "Standard scale"
+        SCI = "sci", "Spinal cord injury (SCI) scale"
+
+    first_name = None  # type: ignore[assignment]
+    last_name = None  # type: ignore[assignment]
+    display_name = models.CharField(max_length=100, blank=True)
+    role = models.CharField(max_length=10, choices=Role, default=Role.USER)
+    simulated = models.BooleanField(default=False)
+    welcomed = models.BooleanField(default=False)
+
+    timezone = models.CharField(max_length=64, default="UTC")
+    height_cm = models.FloatField(null=True, blank=True)
+    birth_year = models.PositiveSmallIntegerField(null=True, blank=True)
+    sex = models.CharField(max_length=6, blank=True, choices=[("female", "Female"), ("male", "Male")])
+    condition = models.CharField(max_length=30, blank=True, choices=Condition)
+    wheel_diameter_cm = models.FloatField(default=60)
+    measured_rest_kcal_day = models.FloatField(null=True, blank=True)
+    peak_heart_rate_bpm = models.FloatField(null=True, blank=True)
+    moderate_cut_point_vmc = models.FloatField(null=True, blank=True)
+
+    scale = models.CharField(max_length=8, choices=Scale, default=Scale.STANDARD)
+    energy_unit = models.CharField(max_length=4, choices=[("kcal", "kcal"), ("kJ", "kJ")], default="kcal")
+    mass_unit = models.CharField(max_length=2, choices=[("kg", "kg"), ("lb", "lb")], default="kg")
+    research_consent_at = models.DateTimeField(null=True, blank=True)
+
+    @property
+    def name(self) -> str:
+        return self.display_name or self.username
+
+    def get_full_name(self) -> str:
+        return self.name
+
+    def get_short_name(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def motor_complete_sci(self) -> bool:
+        return self.condition in (self.Condition.PARAPLEGIA_COMPLETE, self.Condition.TETRAPLEGIA_COMPLETE)
+
+    def today(self) -> date:
+        return datetime.now(self.zone).date()
+
+    def mass_kg_on(self, day: date) -> float | None:
+        """A mass applies from its date on. The earliest also stands for the days before it."""
+        masses = list(self.masses.order_by("since").values_list("since", "mass_kg"))
+        return next((kg for since, kg in reversed(masses) if since <= day), masses[0][1] if masses else None)
+
+
+class BodyMass(models.Model):
+    person = models.ForeignKey(User, models.CASCADE, related_name="masses")
+    since = models.DateField()
+    mass_kg = models.FloatField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["person", "since"], name="one_mass_a_day")]
+
+
+class Placement(models.TextChoices):
+    CHAIR = "chair", "Chair frame"
+    WRIST = "wrist", "Wrist"
+    WHEEL = "wheel", "Wheel"
+
+
+class Token(models.Model):
+    """With a placement it is a device, which uploads and cannot read. Without one it reads and cannot upload."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    digest = models.CharField(max_length=64, unique=True)
+    label = models.CharField(max_length=100, blank=True)
+    placement = models.CharField(max_length=5, choices=Placement, blank=True)
+    platform = models.CharField(max_length=7, choices=[("android", "Android"), ("ios", "iPhone")], blank=True)
+    app = models.CharField(max_length=20, blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_contact_at = models.DateTimeField(null=True)
+    last_samples_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+
+class Share(models.Model):
+    """A person's consent that a clinician sees their data."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="shares")
+    clinician = models.ForeignKey(User, models.CASCADE, related_name="patient_shares")
+    created_at = models.DateTimeField(auto_now_add=True)
+    withdrawn_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["person", "clinician"], condition=Q(withdrawn_at=None), name="one_share")
+        ]
+
+
+class Access(models.Model):
+    """A look at, or a change to, another person's data. The name outlives the viewer's account."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="accesses")
+    viewer = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    viewer_name = models.CharField(max_length=150)
+    what = models.CharField(max_length=200)
+    at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["person", "-at"], name="access_by_person")]

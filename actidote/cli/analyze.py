@@ -1,0 +1,149 @@
+"""`actidote analyze`."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from datetime import date
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import orjson
+
+from actidote.cli.reading import add_time_arguments, read_file, read_options
+from analytics.days import analyse_span, dates_of
+from analytics.energy.subject import Subject
+from analytics.timeline.calendar import day_span
+from analytics.timeline.segments import segments
+from analytics.timeline.summary import has_data, summarise
+from ingestion.readers.errors import BadInput
+from ingestion.samples import Spool, SpooledSamples
+
+# The option, the placement that its file gets, and the sensors of which that file must hold one.
+_FILES = (
+    ("chair", "chair", {"acceleration"}),
+    ("wrist", "wrist", {"acceleration"}),
+    ("wheel", "wheel", {"acceleration", "gyroscope", "force"}),
+    ("heart_rate", "wrist", {"heart_rate"}),
+)
+_TABLE = "{:<11}{:>9}{:>7}{:>7}{:>10}{:>10}{:>8}{:>7}{:>7}{:>8}  {}"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for option, what in (("chair", "the chair's frame"), ("wrist", "the wrist"), ("wheel", "a wheel or its handrim")):
+        parser.add_argument(f"--{option}", metavar="FILE", type=Path, action="append", help=f"a recording from {what}")
+    parser.add_argument("--heart-rate", metavar="FILE", type=Path, action="append", help="a recording of heart rate")
+    parser.add_argument("--mass", metavar="KG", type=_number, required=True, help="body mass")
+    parser.add_argument("--height", metavar="CM", type=_number, help="with --age and --sex, a closer resting rate")
+    parser.add_argument("--age", metavar="YEARS", type=_number)
+    parser.add_argument("--sex", choices=["female", "male"])
+    parser.add_argument("--motor-complete", action="store_true", help="a motor-complete spinal cord injury")
+    parser.add_argument("--wheel-diameter", metavar="M", type=_number, default=0.6, help="default: 0.6")
+    add_time_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--detail", action="store_true", help="also segments and, in JSON, the time of each push")
+
+
+def run(args: argparse.Namespace) -> None:
+    subject, options = _subject(args), read_options(args)
+    zone = ZoneInfo(options.timezone or "UTC")
+    result: dict[str, list[Any]] = {"warnings": [], "days": []}
+    if args.detail:
+        result |= {"segments": [], "push_times": []}
+    with ExitStack() as stack:
+        recordings = []
+        for option, placement, sensors in _FILES:
+            for path in getattr(args, option) or []:
+                reading = read_file(path, options, need_start=True)
+                blocks = (b for b in reading.blocks if option != "heart_rate" or b.sensor == "heart_rate")
+                recordings.append((placement, spool := stack.enter_context(Spool(blocks))))
+                _require(path, option, sensors, spool)
+                result["warnings"] += [f"{path.name}: {warning}" for warning in reading.warnings]
+        if not recordings:
+            raise BadInput("There is nothing to analyse. Name a file with --chair, --wrist, --wheel or --heart-rate.")
+        samples = SpooledSamples(recordings)
+        for day in _with_progress(dates_of(samples.hours, zone)):
+            timeline = analyse_span(samples, *day_span(day, zone), subject)
+            if has_data(timeline):
+                result["days"].append(summarise(day, timeline, subject).as_json())
+                if args.detail:
+                    result["segments"] += [segment.as_json() for segment in segments(timeline, subject.mass_kg)]
+                    moments = timeline.push_times_us.astype("datetime64[us]")
+                    result["push_times"] += np.datetime_as_string(moments, "ms", "UTC").tolist()
+    if not result["days"]:
+        raise BadInput("The samples cover no whole second. Record for longer, at 10 Hz or more.")
+    result["warnings"] += _cautions(result["days"])
+    if args.json:
+        print(orjson.dumps(result).decode())
+    else:
+        _print_tables(result)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number; write the number alone, such as 72.5") from None
+
+
+def _subject(args: argparse.Namespace) -> Subject:
+    for option, value, low, high, unit in (
+        ("--height", args.height, 50, 250, "cm"),
+        ("--age", args.age, 1, 120, "years"),
+        ("--wheel-diameter", args.wheel_diameter, 0.3, 1, "metres"),
+    ):
+        if value is not None and not low <= value <= high:
+            raise BadInput(f"{option} {value:g} is not plausible. Give it in {unit}, from {low} to {high}.")
+    try:
+        return Subject(args.mass, args.height, args.age, args.sex, args.motor_complete, args.wheel_diameter)
+    except BadInput as error:
+        raise BadInput(f"--mass: {error}") from None
+
+
+def _require(path: Path, option: str, sensors: set[str], spool: Spool) -> None:
+    found = {sensor for sensor, _, _ in spool.hours}
+    if not found & sensors:
+        wanted = " or ".join(sorted(sensors)).replace("_", " ")
+        cure = "Name it with --heart-rate." if found == {"heart_rate"} else "Export a file that has it."
+        raise BadInput(f"{path}: --{option.replace('_', '-')} needs {wanted}, and the file has none. {cure}")
+
+
+def _with_progress(days: list[date]) -> Iterable[date]:
+    if not sys.stderr.isatty():
+        return days
+    from tqdm import tqdm
+
+    return tqdm(days, desc="Analysing", unit=" days", delay=1, leave=False)
+
+
+def _cautions(days: list[dict[str, Any]]) -> Iterator[str]:
+    if clipped := sum(day["gyroscope_clipped_minutes"] for day in days):
+        yield f"The wheel's gyroscope clipped for {clipped * 60:.0f} s, so speed and distance are less sure there."
+    if capped := sum(day["capped_minutes"] for day in days):
+        yield f"For {capped * 60:.0f} s the estimate was held at its cap of 12.5 kcal/kg/h."
+
+
+def _print_tables(result: dict[str, list[Any]]) -> None:
+    print(_TABLE.format("", "recorded", "worn", "light", "moderate", "vigorous", "", "", "", "active", "").rstrip())
+    print(_TABLE.format("date", *["min"] * 5, "pushes", "bouts", "kcal", "kcal", "valid day"))
+    for day in result["days"]:
+        minutes = (day["recorded_minutes"], day["worn_minutes"], *list(day["minutes"].values())[1:])
+        figures = (*(f"{m:.1f}" for m in minutes), day["pushes"], day["bouts"])
+        energy = (f"{day[name]:.0f}" for name in ("kcal", "active_kcal"))
+        print(_TABLE.format(day["date"], *figures, *energy, "yes" if day["valid"] else "no"))
+    for day in result["days"]:
+        if day["distance_m"] is not None:
+            print(f"{day['date']}: {day['distance_m']:,.0f} m rolled")
+        if heart := day["heart_rate"]:
+            print(f"{day['date']}: heart rate for {heart['minutes']:.1f} min, {heart['mean_bpm']:.0f} bpm on average")
+    if "segments" in result:
+        print(f"\n{'start':<22}{'end':<22}{'activity':<19}{'MET':>5}  {'intensity':<11}method")
+        for s in result["segments"]:
+            print(
+                f"{s['start']:<22}{s['end']:<22}{s['activity']:<19}{s['met']:>5.1f}  {s['intensity']:<11}{s['method']}"
+            )
+    for warning in result["warnings"]:
+        print(f"Warning: {warning}")
+    print("These are estimates. ActiDote is not a medical device.")

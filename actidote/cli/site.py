@@ -1,0 +1,57 @@
+"""What the commands that need the database share."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from ingestion.readers.errors import BadInput
+
+_MIGRATION_LOCK = 7_420_001
+
+
+def open_site() -> None:
+    """Sets Django up and brings the database up to date."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actidote.settings")
+    try:
+        django.setup()
+        if _behind():
+            with _alone():
+                call_command("migrate", verbosity=0, interactive=False)
+        call_command("createcachetable", verbosity=0)
+    except ImproperlyConfigured as error:
+        raise BadInput(str(error)) from error
+    except OperationalError as error:
+        raise BadInput(f"The database cannot be opened ({error}). Check DATABASE_URL and the data folder.") from error
+    except OSError as error:
+        raise BadInput(f"{error.filename}: {error.strerror}. Set ACTIDOTE_DATA_DIR to a folder of yours.") from error
+
+
+def _behind() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    """Commands that start together on a new database take turns to migrate it."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+            try:
+                yield
+            finally:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
+        return
+    lock = sqlite3.connect(f"{connection.settings_dict['NAME']}-migrating", timeout=300)  # A lock on every system.
+    try:
+        lock.execute("BEGIN EXCLUSIVE")
+        yield
+    finally:
+        lock.close()

@@ -1,0 +1,64 @@
+"""Working out again the days that a span of changed samples bears on."""
+
+from datetime import date
+
+from accounts.models import User
+from analytics import evidence_cache
+from analytics.days import analyse_span
+from analytics.models import EvidenceTile
+from analytics.pipeline.interpret import EVIDENCE_REACH_S, interpret
+from analytics.pipeline.plan import SAMPLE_REACH_S
+from analytics.results import store_day, stored_day
+from analytics.setups import Setup, setup_on
+from analytics.timeline.calendar import day_span, days_touching
+from analytics.timeline.seconds import Timeline
+from ingestion.jobs import Claim
+from ingestion.parts import StoredSamples
+
+REACH_S = EVIDENCE_REACH_S + SAMPLE_REACH_S  # A sample changes no result further from it than this.
+_LIVE_SPAN_S = 1800  # After a span this short more is likely to follow, so its evidence is kept.
+
+
+def refresh(claim: Claim, person: User, start_s: int, end_s: int) -> None:
+    evidence_cache.forget(person.pk, start_s, end_s)
+    first_s, last_s = start_s - REACH_S, end_s + REACH_S
+    # After a change of zone the span may lie in stored days of other dates, which must not keep its seconds.
+    stored = person.days.filter(start_s__lt=last_s, end_s__gt=first_s).values_list("date", flat=True)
+    for day in sorted({*days_touching(first_s, last_s, person.zone), *stored}, reverse=True):
+        if setup := setup_on(person, day):
+            _refresh_day(claim, person, day, setup, first_s, last_s, live=end_s - start_s <= _LIVE_SPAN_S)
+
+
+def _refresh_day(claim: Claim, person: User, day: date, setup: Setup, first_s: int, last_s: int, live: bool) -> None:
+    start_s, end_s = day_span(day, person.zone)
+    margin_s = REACH_S + evidence_cache.TILE_S
+    samples = StoredSamples(person.pk, start_s - margin_s, end_s + margin_s)
+    sensed, subject, digest = stored_day(person, day) or (Timeline.absent(start_s, end_s), setup.subject, setup.digest)
+    tiles: list[EvidenceTile] = []
+    if any(first < end_s and start_s < last for first, last in samples.expired_spans):
+        sensed = _around_expired(samples, sensed, Setup(subject, setup.plan))
+    else:
+        if (sensed.start_s, sensed.end_s, digest) != (start_s, end_s, setup.digest):
+            sensed, first_s, last_s, live = Timeline.absent(start_s, end_s), start_s, end_s, False
+        subject, digest = setup.subject, setup.digest
+        first_s, last_s = max(first_s, start_s), min(last_s, end_s)
+        if not samples.any_between(first_s - SAMPLE_REACH_S, last_s + SAMPLE_REACH_S):
+            fresh = Timeline.absent(first_s, max(first_s, last_s))
+        elif live:
+            around = first_s - EVIDENCE_REACH_S, last_s + EVIDENCE_REACH_S
+            evidence, tiles = evidence_cache.evidence_for(person.pk, samples, *around, setup)
+            fresh = interpret(evidence, first_s, last_s, subject, setup.plan)
+        else:
+            fresh = analyse_span(samples, first_s, last_s, subject, setup.plan)
+        sensed = sensed.overwritten_by(fresh)
+    with claim.guard():
+        EvidenceTile.objects.bulk_create(tiles, ignore_conflicts=True)
+        store_day(person, day, sensed, subject, digest)
+
+
+def _around_expired(samples: StoredSamples, former: Timeline, setup: Setup) -> Timeline:
+    """Seconds whose samples are gone keep their results, and so their day keeps its zone and profile values."""
+    timeline = analyse_span(samples, former.start_s, former.end_s, setup.subject, setup.plan)
+    for span in samples.expired_spans:
+        timeline = timeline.overwritten_by(former.between(*span))
+    return timeline

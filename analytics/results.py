@@ -1,0 +1,116 @@
+"""Reading and storing a person's days. Who may see them is `accounts.access`'s to say."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+
+from accounts.models import User
+from analytics.energy.subject import Subject
+from analytics.models import SUMMARY_VERSION, Day, SelfReport, SensedDay
+from analytics.timeline.packing import pack_timeline, unpack_timeline
+from analytics.timeline.reports import Report, with_reports
+from analytics.timeline.seconds import Timeline
+from analytics.timeline.segments import Segment, segments
+from analytics.timeline.summary import DaySummary, has_data, summarise
+from ingestion.models import Job
+
+
+@dataclass(frozen=True)
+class DayDetail:
+    summary: DaySummary
+    timeline: Timeline  # Self-reports included.
+
+    @property
+    def segments(self) -> list[Segment]:
+        return segments(self.timeline, self.summary.profile["mass_kg"])
+
+
+@dataclass(frozen=True)
+class Pending:
+    """Why a person's days may not be complete yet."""
+
+    working: bool
+    needs_mass: bool
+    failure: str
+
+
+def days(person: User, first: date, last: date) -> list[DaySummary]:
+    """The days with data, in order, both ends included."""
+    rows = person.days.filter(date__range=(first, last)).order_by("date")
+    return [summary_from(stored) for stored in rows.values_list("summary", flat=True)]
+
+
+def summary_from(stored: dict[str, Any]) -> DaySummary:
+    return DaySummary(**stored | {"date": date.fromisoformat(stored["date"])})
+
+
+def details(person: User, first: date, last: date) -> Iterator[DayDetail]:
+    """The same days second by second, one in memory at a time."""
+    rows = SensedDay.objects.filter(day__person=person, day__date__range=(first, last)).order_by("day__date")
+    for stored, packed in rows.values_list("day__summary", "timeline").iterator(chunk_size=20):
+        summary = summary_from(stored)
+        yield DayDetail(summary, _as_reported(person, unpack_timeline(packed), Subject(**summary.profile)))
+
+
+def detail(person: User, day: date) -> DayDetail | None:
+    return next(iter(list(details(person, day, day))), None)
+
+
+def pending(person: User) -> Pending:
+    errors = list(person.stale_spans.values_list("error", flat=True).distinct())
+    jobs = list(Job.objects.filter(person=person).values_list("kind", "failed_at", "error"))
+    errors += [error for kind, failed_at, error in jobs if failed_at and kind == "analyse"]
+    return Pending(
+        working=any(failed_at is None for _, failed_at, _ in jobs),
+        needs_mass=not person.masses.exists(),
+        failure=next(filter(None, errors), ""),
+    )
+
+
+def store_day(person: User, day: date, sensed: Timeline, subject: Subject, setup_digest: str) -> None:
+    """Call with the person locked. A day with nothing left in it is deleted."""
+    timeline = _as_reported(person, sensed, subject)
+    if not has_data(timeline):
+        person.days.filter(date=day).delete()
+        return
+    summary = summarise(day, timeline, subject, settings.ACTIDOTE_VALID_DAY_HOURS)
+    columns = {
+        "start_s": sensed.start_s,
+        "end_s": sensed.end_s,
+        "valid": summary.valid,
+        "worn_minutes": summary.worn_minutes,
+        "moderate_minutes": summary.minutes["moderate"],
+        "vigorous_minutes": summary.minutes["vigorous"],
+        "sci_moderate_minutes": summary.sci_minutes["moderate"],
+        "pushes": summary.pushes,
+        "summary_version": SUMMARY_VERSION,
+        "summary": summary.as_json(),
+    }
+    [row] = Day.objects.bulk_create(
+        [Day(person=person, date=day, **columns)],
+        update_conflicts=True,
+        unique_fields=["person", "date"],
+        update_fields=[*columns, "updated_at"],
+    )
+    SensedDay.objects.bulk_create(
+        [SensedDay(day=row, setup=setup_digest, timeline=pack_timeline(sensed))],
+        update_conflicts=True,
+        unique_fields=["day"],
+        update_fields=["setup", "timeline"],
+    )
+
+
+def stored_day(person: User, day: date) -> tuple[Timeline, Subject, str] | None:
+    """What `store_day` was last given for this date."""
+    rows = SensedDay.objects.filter(day__person=person, day__date=day)
+    for packed, summary, setup_digest in rows.values_list("timeline", "day__summary", "setup"):
+        return unpack_timeline(packed), Subject(**summary["profile"]), setup_digest
+    return None
+
+
+def _as_reported(person: User, sensed: Timeline, subject: Subject) -> Timeline:
+    rows = SelfReport.objects.filter(person=person, start_s__lt=sensed.end_s, end_s__gt=sensed.start_s).order_by("pk")
+    return with_reports(sensed, [Report(*row) for row in rows.values_list("start_s", "end_s", "code")], subject)

@@ -1,0 +1,53 @@
+"""Adding what sensors missed, and correcting what they named wrongly. The days change at once."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import User
+from analytics.energy.compendium import ENTRIES
+from analytics.energy.methods import NOT_WORN
+from analytics.models import SelfReport
+from analytics.results import store_day, stored_day
+from analytics.setups import setup_on
+from analytics.timeline.calendar import day_span, days_touching
+from analytics.timeline.reports import REST
+from analytics.timeline.seconds import Timeline
+from ingestion.jobs import lock_person
+from ingestion.readers.errors import BadInput
+
+CHOICES = {code: entry.label for code, entry in ENTRIES.items()} | {REST: "Rest", NOT_WORN: "Sensor not worn"}
+LONGEST = timedelta(hours=24)
+
+
+@transaction.atomic
+def add_report(person: User, start: datetime, end: datetime, code: str) -> SelfReport:
+    if code not in CHOICES:
+        raise BadInput("choose an activity from the list")
+    if not timedelta(seconds=1) <= end - start <= LONGEST:
+        raise BadInput("the end must come after the start, and within 24 hours of it")
+    if end > timezone.now() + timedelta(minutes=5):
+        raise BadInput("this ends in the future: add it once you have done it")
+    lock_person(person.pk)
+    report = person.self_reports.create(start_s=int(start.timestamp()), end_s=int(end.timestamp()), code=code)
+    _summarise_again(report)
+    return report
+
+
+@transaction.atomic
+def remove_report(report: SelfReport) -> None:
+    lock_person(report.person_id)
+    report.delete()
+    _summarise_again(report)
+
+
+def _summarise_again(report: SelfReport) -> None:
+    person = report.person
+    for day in days_touching(report.start_s, report.end_s, person.zone):
+        if stored := stored_day(person, day):
+            store_day(person, day, *stored)
+        elif setup := setup_on(person, day):
+            store_day(person, day, Timeline.absent(*day_span(day, person.zone)), setup.subject, setup.digest)
+        else:
+            raise BadInput("energy needs your body mass: enter it in your profile first")

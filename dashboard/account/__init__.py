@@ -1,0 +1,1 @@
+"""Profile, sharing, invitations and the accounts that an admin keeps."""

@@ -1,0 +1,1 @@
+"""The read API, its schema and the schema's page."""

@@ -1,0 +1,115 @@
+"""The read API's parameters, and the shape of its answers for the schema."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from rest_framework import serializers as s
+
+from analytics.energy.intensity import SCI_BANDS
+from analytics.timeline.summary import ACTIVITIES, INTENSITIES
+from ingestion.readers.errors import BadInput, OverLimit
+
+FIRST_DATE, LAST_DATE = date(1900, 1, 1), date(2999, 12, 31)
+
+
+def date_range(given: Any, today: date, default_days: int) -> tuple[date, date]:
+    """`from` and `to` of a query. Without `to` it ends today, and without `from` it is `default_days` long."""
+    first, last = (_date(given, name) for name in ("from", "to"))
+    last = last or max(today, first or today)
+    first = first or last - timedelta(days=default_days - 1)
+    if first > last:
+        raise BadInput("`from` lies after `to`. Swap them.")
+    return first, last
+
+
+def refuse_more_days(days: int, most: int) -> None:
+    if days > most:
+        raise OverLimit(f"This period has {days} days with data, and the limit is {most}. Ask for a shorter one.")
+
+
+def _date(given: Any, name: str) -> date | None:
+    if name not in given:
+        return None
+    try:
+        return min(max(date.fromisoformat(given[name]), FIRST_DATE), LAST_DATE)
+    except ValueError:
+        raise BadInput(f"`{name}` is not a date. Write it as 2026-03-02.") from None
+
+
+def _minutes(name: str, keys: tuple[str, ...], help_text: str) -> s.Serializer:
+    shape = type(f"{name}Serializer", (s.Serializer,), {key: s.FloatField() for key in keys})
+    return shape(help_text=help_text)  # type: ignore[no-any-return]
+
+
+class Totals(s.Serializer):
+    recorded_minutes = s.FloatField()
+    worn_minutes = s.FloatField()
+    self_reported_minutes = s.FloatField(help_text="Part of the recorded minutes.")
+    coverage = s.FloatField(help_text="The share of the time that sensors recorded, from 0 to 1.")
+    kcal = s.FloatField(help_text="Estimated total energy while worn.")
+    active_kcal = s.FloatField(help_text="The part of it above rest.")
+    pushes = s.IntegerField()
+    bouts = s.IntegerField()
+    minutes = _minutes("IntensityMinutes", INTENSITIES, "Pate's bands on standard MET. They add up to worn_minutes.")
+    sci_minutes = _minutes("SciMinutes", SCI_BANDS, "The SCI scale, on which moderate means moderate or more.")
+    activity_minutes = _minutes("ActivityMinutes", ACTIVITIES, "They add up to recorded_minutes.")
+    distance_m = s.FloatField(allow_null=True, help_text="Null without a wheel sensor.")
+
+
+class DaySerializer(Totals):
+    date = s.DateField(help_text="In the person's time zone.")
+    day_minutes = s.FloatField(help_text="1,380 or 1,500 when the clocks change.")
+    valid = s.BooleanField(help_text="Sensors were worn for long enough: 10 hours, unless the site says otherwise.")
+    longest_still_minutes = s.FloatField()
+    capped_minutes = s.FloatField(help_text="Time whose estimate was held at the cap.")
+    gyroscope_clipped_minutes = s.FloatField()
+    heart_rate = s.DictField(child=s.FloatField(), allow_null=True, help_text="minutes, coverage and mean, min, max.")
+    sensors = s.ListField(child=s.CharField())
+    methods = s.DictField(child=s.FloatField(), help_text="Minutes by energy method.")
+    classifiers = s.ListField(child=s.CharField())
+    profile = s.DictField(help_text="The profile values behind the figures.")
+
+
+class WeekSerializer(Totals):
+    start = s.DateField(help_text="A Monday.")
+    end = s.DateField()
+    days_with_data = s.IntegerField()
+    valid_days = s.IntegerField()
+    valid = s.BooleanField(help_text="At least four valid days.")
+    valid_day_mean = s.DictField(child=s.FloatField(), allow_null=True)
+
+
+class SegmentSerializer(s.Serializer):
+    start = s.DateTimeField()
+    end = s.DateTimeField()
+    activity = s.ChoiceField(ACTIVITIES)
+    kcal = s.FloatField()
+    met = s.FloatField(help_text="Standard MET.")
+    intensity = s.ChoiceField(INTENSITIES)
+    method = s.CharField()
+    sci_met = s.FloatField()
+    sci_intensity = s.ChoiceField(SCI_BANDS)
+    pushes = s.IntegerField()
+    classifier = s.CharField(allow_blank=True)
+    sensors = s.ListField(child=s.CharField())
+    capped = s.BooleanField()
+    self_reported = s.BooleanField()
+
+
+class Answer(s.Serializer):
+    timezone = s.CharField()
+    simulated = s.BooleanField(help_text="The person and all their data are simulated.")
+    pending = s.BooleanField(help_text="Samples are still being worked on.")
+    warnings = s.ListField(child=s.CharField(), help_text="Why results may be missing.")
+
+
+class DaysSerializer(Answer):
+    results = DaySerializer(many=True)
+
+
+class WeeksSerializer(Answer):
+    results = WeekSerializer(many=True)
+
+
+class TimelineSerializer(Answer):
+    results = SegmentSerializer(many=True)

@@ -1,0 +1,1 @@
+"""Getting samples in: devices, the recorder and recordings."""

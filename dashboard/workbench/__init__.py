@@ -1,0 +1,1 @@
+"""The admin's studies, training runs and model registry, and a patient's calibration."""

@@ -1,0 +1,98 @@
+"""Stored files, written so that a crash leaves neither a row without its file nor a file without its row."""
+
+import os
+import uuid
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
+from django.db import Error as DatabaseError
+from django.utils import timezone
+
+from ingestion.models import Trash, TrashHold
+
+_READERS_FINISH = timedelta(seconds=60)
+_WRITER_IS_DEAD = timedelta(hours=6)
+
+
+class DurableStorage(FileSystemStorage):
+    """Local files that are on disk, not only in the page cache, when `save` returns."""
+
+    def _save(self, name: str, content: Any) -> str:
+        saved: str = super()._save(name, content)  # type: ignore[misc]
+        path = Path(self.path(saved))
+        for entry in [path, *path.parents[: saved.count("/") + 1]] if os.name == "posix" else []:
+            descriptor = os.open(entry, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+        return saved
+
+
+def person_folder(person_id: int) -> str:
+    return f"people/{person_id}/"
+
+
+class NewFiles:
+    """Files count as trash until `keep` is called, in the transaction that stores the rows which name them."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+        self._paths: list[str] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: object, trace: TracebackType | None) -> None:
+        if kind is not None:
+            with suppress(DatabaseError, OSError):  # The sweep finds them later.
+                _delete(Trash.objects.filter(path__in=self._paths))
+
+    def save(self, content: File, suffix: str = "") -> str:
+        path = f"{self._folder}{uuid.uuid4().hex}{suffix}"
+        Trash.objects.create(path=path, due_at=timezone.now() + _WRITER_IS_DEAD)
+        self._paths.append(path)
+        default_storage.save(path, content)
+        return path
+
+    def keep(self) -> None:
+        Trash.objects.filter(path__in=self._paths).delete()
+
+
+def discard(paths: Iterable[str]) -> None:
+    """Call in the transaction that drops the rows. The files stay a moment, for whoever is reading them."""
+    due_at = timezone.now() + _READERS_FINISH
+    Trash.objects.bulk_create(Trash(path=path, due_at=due_at) for path in paths if path)
+
+
+def erase(path: str) -> None:
+    """Deletes a file, or with a final slash a folder, at once."""
+    if not path.endswith("/"):
+        default_storage.delete(path)
+        return
+    with suppress(FileNotFoundError):
+        folders, names = default_storage.listdir(path)
+        for name in [*names, *(f"{folder}/" for folder in folders)]:
+            erase(path + name)
+        with suppress(OSError):  # A job may just have written there; it removes its own files.
+            default_storage.delete(path)
+
+
+def empty_trash() -> None:
+    now = timezone.now()
+    if not TrashHold.objects.filter(until__gt=now).exists():
+        _delete(Trash.objects.filter(due_at__lte=now)[:2000])
+
+
+def _delete(trash: Iterable[Trash]) -> None:
+    done = []
+    for item in trash:
+        erase(item.path)
+        done.append(item.pk)
+    Trash.objects.filter(pk__in=done).delete()

@@ -1,0 +1,203 @@
+"""The database knows what is owed; Celery, or a thread, only runs it."""
+
+import errno
+import logging
+import threading
+import traceback
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from importlib import import_module
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Q, QuerySet, Value
+from django.db.models.functions import Coalesce, Least
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from accounts.models import User
+from ingestion.models import Job
+
+logger = logging.getLogger(__name__)
+
+MOST_TRIES = 4
+LEASE = timedelta(seconds=20)  # Renewed while the job runs, so this is how soon a dead worker's job is taken up.
+_RETRY_AFTER = timedelta(seconds=5)
+_RESEND_AFTER = timedelta(seconds=15)
+_OUTAGE_ERRNOS = {errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EIO, errno.ESTALE}
+_OUTAGE_NAMES = {"EndpointConnectionError", "ConnectTimeoutError", "ReadTimeoutError", "ConnectionClosedError"}  # S3
+DIED = "The work stopped its worker each time it was tried, so it was set aside. An admin can look into it."
+
+
+class LostClaim(Exception):
+    """The job was deleted, or taken over by another worker."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    job: Job
+
+    @property
+    def target(self) -> int:
+        return self.job.target
+
+    @property
+    def row(self) -> QuerySet[Job]:
+        return Job.objects.filter(pk=self.job.pk, claim=self.job.claim)
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """A transaction that opens only while the job is still ours. Every result is written inside one."""
+        with transaction.atomic():
+            if self.job.person_id:
+                lock_person(self.job.person_id)
+            if not self.row.update(lease_until=timezone.now() + LEASE):
+                raise LostClaim
+            yield
+
+
+def lock_person(person_id: int) -> None:
+    """Takes turns at a person's parts and results. It is always the first lock of its transaction."""
+    no_key = connection.features.has_select_for_no_key_update  # Uploads, which only refer to the person, go on.
+    list(User.objects.select_for_update(no_key=no_key).filter(pk=person_id).values_list("pk"))
+
+
+def enqueue(kind: str, target: int, person_id: int | None = None, delay_s: float = 0) -> None:
+    """Call in the transaction that makes the work owed. A job that is running will run once more."""
+    due_at = timezone.now() + timedelta(seconds=delay_s)
+    job = Job.objects.filter(kind=kind, target=target)
+    if job.filter(failed_at=None).update(due_at=Least(Coalesce("due_at", Value(due_at)), Value(due_at))):
+        if delay_s:
+            return
+    elif not job.exclude(failed_at=None).update(due_at=due_at, failed_at=None, error="", tries=0):
+        fresh = Job(kind=kind, target=target, person_id=person_id, due_at=due_at)
+        Job.objects.bulk_create(
+            [fresh], update_conflicts=True, unique_fields=["kind", "target"], update_fields=["due_at"]
+        )
+    transaction.on_commit(lambda: _dispatch(kind, target, delay_s))
+
+
+def ready(now: datetime) -> QuerySet[Job]:
+    """Jobs that are due, and those whose worker has died; the longest waiting first."""
+    waiting, abandoned = Q(claim=None, due_at__lte=now), Q(lease_until__lt=now)
+    return Job.objects.filter(waiting | abandoned, failed_at=None).order_by(Coalesce("lease_until", "due_at"))
+
+
+def resend() -> None:
+    """Hands the runner whatever a dead worker or a lost broker left."""
+    now = timezone.now()
+    late = ready(now - _RETRY_AFTER / 2).filter(Q(sent_at=None) | Q(sent_at__lt=now - _RESEND_AFTER))
+    for job in late[:200]:
+        if not _dispatch(job.kind, job.target, 0):
+            return
+        Job.objects.filter(pk=job.pk).update(sent_at=now)
+
+
+def run(kind: str, target: int) -> bool:
+    """Runs the job if it is ready and nobody else has it, and says whether it did."""
+    now, mine = timezone.now(), uuid.uuid4()
+    claimed = ready(now).filter(kind=kind, target=target)
+    if not claimed.update(claim=mine, lease_until=now + LEASE, due_at=None, sent_at=None, tries=F("tries") + 1):
+        return False
+    job = Job.objects.filter(kind=kind, target=target, claim=mine).first()
+    if job is None:
+        return False
+    claim = Claim(job)
+    try:
+        if job.tries > MOST_TRIES:
+            _give_up(claim, DIED)
+            return True
+        with _heartbeat(claim):
+            import_module(settings.ACTIDOTE_JOBS[kind]).run(claim)
+        if not claim.row.filter(due_at=None).delete()[0]:
+            _release(claim, tries=0)
+    except LostClaim:
+        pass
+    except Exception as error:
+        _after_error(claim, error)
+    return True
+
+
+def run_all() -> None:
+    """Works off all that is owed, now and in this thread, without waiting for what is due later."""
+    while job := Job.objects.filter(failed_at=None, claim=None).order_by("due_at").first():
+        if job.error and not job.tries:
+            raise RuntimeError(job.error)
+        Job.objects.filter(pk=job.pk).update(due_at=timezone.now())
+        run(job.kind, job.target)
+
+
+def is_outage(error: BaseException) -> bool:
+    """Whether the database or the storage failed, and not the work: that costs a job no try."""
+    return (
+        isinstance(error, OperationalError | InterfaceError | ConnectionError)
+        or (isinstance(error, OSError) and error.errno in _OUTAGE_ERRNOS)
+        or type(error).__name__ in _OUTAGE_NAMES
+    )
+
+
+def log_failure(what: str, error: BaseException) -> str:
+    """Logs where it failed, but not the message, which can quote samples. Returns a reason for the person."""
+    logger.error("%s failed with %s\n%s", what, type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+    return f"Something went wrong on our side ({type(error).__name__}). Try it again, or tell your admin."
+
+
+def _after_error(claim: Claim, error: Exception) -> None:
+    job = claim.job
+    if not connection.in_atomic_block:
+        connection.close_if_unusable_or_obsolete()
+    with suppress(DatabaseError, LostClaim):  # Then the lease runs out, and the sweep finds the job.
+        if not claim.row.exists():
+            return
+        reason = log_failure(f"Job {job.kind} {job.target}", error)
+        if is_outage(error):
+            waiting = f"Waiting for the storage or the database ({type(error).__name__})."
+            _release(claim, tries=job.tries - 1, error=waiting, wait=_RETRY_AFTER)
+        elif job.tries < MOST_TRIES:
+            _release(claim, tries=job.tries, error=reason, wait=_RETRY_AFTER)
+        else:
+            _give_up(claim, reason)
+
+
+def _release(claim: Claim, tries: int, error: str = "", wait: timedelta | None = None) -> None:
+    now = timezone.now()
+    due_at = now + wait if wait else claim.row.values_list("due_at", flat=True).first()
+    changes = {"due_at": due_at} if wait else {"created_at": now}
+    if due_at and claim.row.update(claim=None, lease_until=None, tries=tries, error=error, **changes):
+        _dispatch(claim.job.kind, claim.target, max((due_at - now).total_seconds(), 0))
+
+
+def _give_up(claim: Claim, reason: str) -> None:
+    with claim.guard():
+        import_module(settings.ACTIDOTE_JOBS[claim.job.kind]).give_up(claim.target, reason)
+        claim.row.update(claim=None, lease_until=None, due_at=None, failed_at=timezone.now(), error=reason)
+
+
+def _dispatch(kind: str, target: int, delay_s: float) -> bool:
+    try:
+        import_string(settings.ACTIDOTE_DISPATCH)(kind, target, delay_s)
+    except Exception as error:
+        logger.warning("The broker took no job (%s); the sweep will send it again.", type(error).__name__)
+        return False
+    return True
+
+
+@contextmanager
+def _heartbeat(claim: Claim) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(LEASE.total_seconds() / 4):
+            with suppress(DatabaseError):
+                claim.row.update(lease_until=timezone.now() + LEASE)
+            connection.close()
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

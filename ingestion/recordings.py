@@ -1,0 +1,164 @@
+"""What a person can see of a recording, and do to it."""
+
+import uuid
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from django.db import transaction
+from django.db.models import Max, Min, Sum
+
+from ingestion import jobs
+from ingestion.files import discard, erase
+from ingestion.models import Batch, Job, Part, Recording, StaleSpan
+from ingestion.parts import place_parts, spans_of
+from ingestion.readers.errors import BadInput
+from ingestion.readers.streams import US_PER_S
+from ingestion.samples import UNUSED
+from ingestion.stale import ask_for_analysis, mark_stale
+from ingestion.uploads import file_key, queue_reading
+
+NEEDS_MASS = "Results need a body mass. Enter one in the profile; the recording is kept until then."
+NEEDS_START = "This file does not say when it began. Give its start on the recordings page, or send it with `start`."
+
+
+@dataclass(frozen=True)
+class StoredStream:
+    sensor: str
+    placement: str  # Blank where it is not used.
+    samples: int
+    rate_hz: float
+    duration_s: float
+    start: datetime | None
+    end: datetime | None
+
+
+@dataclass(frozen=True)
+class Overview:
+    """`state` is `done` only once the days are, too. `reason` says why it failed, or what it waits for."""
+
+    recording: Recording
+    state: Recording.State
+    reason: str
+    streams: list[StoredStream]
+
+    @property
+    def start(self) -> datetime | None:
+        return min((stream.start for stream in self.streams if stream.start), default=None)
+
+    @property
+    def end(self) -> datetime | None:
+        return max((stream.end for stream in self.streams if stream.end), default=None)
+
+
+def overviews(recordings: Sequence[Recording]) -> list[Overview]:
+    """For recordings of one person, in a fixed number of queries."""
+    if not recordings:
+        return []
+    person = recordings[0].person
+    # In the order that work moves on, so that it cannot slip between two queries and look finished.
+    staged = set(Batch.objects.filter(recording__in=recordings, leftover=False).values_list("recording", flat=True))
+    streams, stale = _streams(recordings), list(person.stale_spans.all())
+    failure = Job.objects.filter(kind="analyse", target=person.pk).exclude(failed_at=None).first()
+    has_mass = person.masses.exists()
+    found = []
+    for recording in recordings:
+        state, reason, own = Recording.State(recording.state), recording.error, streams[recording.pk]
+        owed = [span for span in stale if any(_overlap(span, stream) for stream in own)]
+        if state == Recording.State.NEEDS_START:
+            reason = NEEDS_START
+        elif state in (Recording.State.DONE, Recording.State.OPEN) and (owed or recording.pk in staged):
+            if error := next((span.error for span in owed if span.error), failure.error if failure else ""):
+                state, reason = Recording.State.FAILED, error
+            else:
+                state = Recording.State.PROCESSING if state == Recording.State.DONE else state
+                reason = "" if has_mass else NEEDS_MASS
+        found.append(Overview(recording, state, reason, own))
+    return found
+
+
+def correct_placement(recording: Recording, placement: str) -> None:
+    with _changing(recording):
+        recording.placement = placement
+        if recording.kind == Recording.Kind.FILE:  # So that the file, sent again with either placement, is known.
+            key = file_key(recording.key, placement)
+            taken = recording.person.recordings.filter(key=key).exclude(pk=recording.pk).exists()
+            recording.key, recording.origin = f"{key}-{uuid.uuid4().hex[:8]}" if taken else key, placement
+        recording.save()
+        mark_stale(recording.person_id, spans_of(place_parts(recording)))
+
+
+def give_start(recording: Recording, start: datetime) -> None:
+    """Says when a file began, where it did not say so itself."""
+    with _changing(recording):
+        if recording.kind != Recording.Kind.FILE:
+            raise BadInput("only a file can be given a start: a device sends its own times")
+        recording.given_start = start
+        queue_reading(recording)
+
+
+def try_again(recording: Recording) -> None:
+    """Reads the file again where it is still kept, and works its days out again."""
+    with _changing(recording):
+        if recording.original:
+            queue_reading(recording)
+        elif recording.state == Recording.State.FAILED and not recording.parts.exists():
+            raise BadInput("this file was not kept, as it may hold more than samples: upload it again")
+        elif recording.state == Recording.State.FAILED:
+            queue_reading(recording)
+        mark_stale(recording.person_id, spans_of(recording.parts.exclude(placement=UNUSED)))
+        retry_analysis(recording.person_id)
+
+
+def retry_analysis(person_id: int) -> None:
+    StaleSpan.objects.filter(person_id=person_id).update(tries=0, error="")
+    ask_for_analysis(person_id)
+
+
+def delete_recording(recording: Recording) -> None:
+    with _changing(recording):
+        parts = list(recording.parts.all())
+        paths = [path for path in (recording.original, *(part.path for part in parts)) if path]
+        discard(paths)
+        Job.objects.filter(kind="read", target=recording.pk).delete()
+        mark_stale(recording.person_id, spans_of(part for part in parts if part.placement != UNUSED))
+        recording.delete()
+    if recording.original:
+        erase(recording.original)
+
+
+@contextmanager
+def _changing(recording: Recording) -> Iterator[None]:
+    with transaction.atomic():
+        jobs.lock_person(recording.person_id)
+        recording.refresh_from_db()
+        yield
+
+
+def _streams(recordings: Sequence[Recording]) -> dict[int, list[StoredStream]]:
+    undated = {recording.pk for recording in recordings if recording.state == Recording.State.NEEDS_START}
+    rows = (
+        Part.objects.filter(recording__in=recordings)
+        .values("recording", "sensor", "placement")
+        .annotate(count=Sum("samples"), rate=Max("rate_hz"), first=Min("first_us"), last=Max("last_us"))
+        .order_by("placement", "sensor")
+    )
+    streams = defaultdict(list)
+    for row in rows:
+        first_s, last_s = row["first"] / US_PER_S, row["last"] / US_PER_S
+        start, end = (
+            None if row["recording"] in undated else datetime.fromtimestamp(s, UTC) for s in (first_s, last_s)
+        )
+        stream = StoredStream(
+            row["sensor"], row["placement"], row["count"], round(row["rate"], 2), round(last_s - first_s, 3), start, end
+        )
+        streams[row["recording"]].append(stream)
+    return streams
+
+
+def _overlap(span: StaleSpan, stream: StoredStream) -> bool:
+    if stream.start is None or stream.end is None:
+        return False
+    return span.start_s <= stream.end.timestamp() and stream.start.timestamp() < span.end_s

@@ -1,0 +1,98 @@
+"""Taking in samples that arrive a little at a time. Each is in the database before its sender gets an answer."""
+
+import hashlib
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import tokens
+from accounts.models import Token
+from ingestion.chunks import parse_chunk, refuse_wrong_unit
+from ingestion.models import Batch, Chunk, Recording
+from ingestion.parquet import to_parquet
+from ingestion.readers import sensor_logger_push
+from ingestion.readers.errors import BadInput
+from ingestion.stale import ask_for_analysis
+
+_SILENCE = timedelta(minutes=2)  # Sensor Logger has no end marker.
+_PARTNER_WAIT = timedelta(days=2)
+_SOON_S = 1
+
+
+class Conflict(BadInput):
+    """An id or a chunk's number was already used for something else."""
+
+
+def find_session(token: Token, key: str) -> Recording | None:
+    own = Recording.objects.filter(person=token.person, key=key).select_related("person")
+    return own.filter(origin=token.placement).first() or own.filter(kind=Recording.Kind.FILE).first()
+
+
+def open_session(token: Token, key: str, placement: str = "") -> tuple[Recording, bool]:
+    recording, created = _open(token, key, Recording.Kind.SESSION, placement or token.placement)
+    if recording.kind != Recording.Kind.SESSION:
+        raise Conflict("This id belongs to a recording of another kind. Choose a new one, such as a UUID.")
+    return recording, created
+
+
+def put_chunk(token: Token, session: Recording, number: int, body: bytes) -> bool:
+    """Says whether the chunk is new. It may come in any order, again, and after the session was finished."""
+    if session.kind != Recording.Kind.SESSION:
+        raise Conflict("This id belongs to a recording that takes no chunks. Open a session first.")
+    streams = parse_chunk(body)
+    for stream in streams:
+        refuse_wrong_unit(stream)
+    content = b"".join(s.sensor.encode() + s.time_us.tobytes() + s.values.tobytes() for s in streams)
+    digest = hashlib.sha256(content).hexdigest()[:32]
+    batches = [Batch(recording=session, sensor=stream.sensor, payload=to_parquet(stream)) for stream in streams]
+    with transaction.atomic():
+        chunk, created = Chunk.objects.get_or_create(recording=session, number=number, defaults={"digest": digest})
+        if chunk.digest != digest:
+            raise Conflict(f"Chunk {number} has already arrived with other samples. Give these a new number.")
+        if created:
+            Batch.objects.bulk_create(batches)
+            live = session.state == Recording.State.OPEN
+            ask_for_analysis(session.person_id, settings.ACTIDOTE_LIVE_DELAY_S if live else _SOON_S)
+    tokens.note_samples(token)
+    return created
+
+
+def finish_session(session: Recording, expected_chunks: int | None = None) -> None:
+    if session.kind != Recording.Kind.SESSION:
+        return
+    session.state, session.expected_chunks = Recording.State.DONE, expected_chunks or session.expected_chunks
+    Recording.objects.filter(pk=session.pk).update(state=session.state, expected_chunks=session.expected_chunks)
+    ask_for_analysis(session.person_id)
+
+
+def take_message(token: Token, body: bytes) -> str:
+    """Stages one of Sensor Logger's messages. Returns what its user should change in the app, if anything."""
+    message = sensor_logger_push.parse(body, token.platform or None)
+    if token.placement == "wrist":  # The phone may be in a pocket.
+        message = message.watch_only()
+    if not message.rows:
+        return ""
+    key = f"live-{hashlib.sha256(message.session_id.encode()).hexdigest()[:32]}"
+    recording, created = _open(token, key, Recording.Kind.LIVE, token.placement)
+    with transaction.atomic():
+        Batch.objects.create(recording=recording, payload=sensor_logger_push.encode(message))
+        ask_for_analysis(token.person_id, _SOON_S if created else settings.ACTIDOTE_LIVE_DELAY_S)
+    if message.advice and not recording.parts.filter(sensor="acceleration").exists():
+        return message.advice
+    tokens.note_samples(token)
+    return ""
+
+
+def close_silent() -> None:
+    now = timezone.now()
+    live = Recording.objects.filter(state=Recording.State.OPEN, kind=Recording.Kind.LIVE)
+    if silent := list(live.filter(received_at__lt=now - _SILENCE).values_list("pk", flat=True)):
+        live.filter(pk__in=silent).update(state=Recording.State.DONE)
+    Batch.objects.filter(leftover=True, received_at__lt=now - _PARTNER_WAIT).delete()
+
+
+def _open(token: Token, key: str, kind: str, placement: str) -> tuple[Recording, bool]:
+    fresh = {"kind": kind, "placement": placement, "token": token, "state": Recording.State.OPEN, "name": token.label}
+    return Recording.objects.get_or_create(person=token.person, origin=token.placement, key=key, defaults=fresh)

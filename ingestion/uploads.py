@@ -1,0 +1,84 @@
+"""Taking in a whole file."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import IO, Any
+
+from django.core.files import File
+from django.db import transaction
+
+from accounts.models import Token, User
+from ingestion import jobs
+from ingestion.files import NewFiles, discard, person_folder
+from ingestion.models import Recording
+from ingestion.readers import formats, limits
+from ingestion.readers.streams import ReadOptions
+
+
+def accept_file(
+    person: User,
+    file: File,
+    placement: str,
+    token: Token | None = None,
+    timezone: str = "",
+    start: datetime | None = None,
+) -> tuple[Recording, bool]:
+    """Stores the file and queues its reading. Returns its recording, and whether that is new.
+
+    A file whose beginning cannot be read raises `BadInput` here, while the sender still has it.
+    """
+    limits.check_upload(file.size)
+    digest = hashlib.sha256()
+    for block in file.chunks():
+        digest.update(block)
+    key = file_key(digest.hexdigest(), placement)
+    same = person.recordings.filter(kind=Recording.Kind.FILE, key=key)
+    known = same.first()
+    if known and known.state != Recording.State.FAILED and not (start and known.state == Recording.State.NEEDS_START):
+        return known, False
+    with local_path(file) as path:
+        next(formats.read(path, ReadOptions(timezone or person.timezone, start)).blocks, None)
+    with NewFiles(person_folder(person.pk)) as files:
+        original = files.save(file)
+        with transaction.atomic():
+            jobs.lock_person(person.pk)
+            known = same.first()
+            recording = known or Recording(person=person, kind=Recording.Kind.FILE, key=key, placement=placement)
+            discard([recording.original])
+            recording.origin = recording.origin or placement
+            recording.name = "".join(filter(str.isprintable, Path(file.name or "").name))[:200]
+            recording.token, recording.original = token, original
+            recording.given_timezone, recording.given_start = timezone, start
+            queue_reading(recording)
+            files.keep()
+    return recording, known is None
+
+
+def queue_reading(recording: Recording) -> None:
+    recording.state, recording.error = Recording.State.PROCESSING, ""
+    recording.save()
+    jobs.enqueue("read", recording.pk, recording.person_id)
+
+
+def file_key(digest: str, placement: str) -> str:
+    return f"{digest[:32]}-{placement}"
+
+
+@contextmanager
+def local_path(file: File | IO[Any]) -> Iterator[Path]:
+    """A path that a reader can open, to the file itself where it is on this machine."""
+    name = getattr(getattr(file, "file", None), "name", None)
+    if isinstance(name, str) and Path(name).is_absolute() and Path(name).is_file():
+        yield Path(name)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "upload"
+        file.seek(0)
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+        yield path
