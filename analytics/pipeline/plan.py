@@ -36,3 +36,6 @@ class Plan:
     """For each second and target the first model with an answer is used, and failing all the built-in method."""
 
     models: tuple[Model, ...] = ()
+
+
+BUILT_IN = Plan()

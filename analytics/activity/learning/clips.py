@@ -1,0 +1,84 @@
+"""Labelled pieces of acceleration, and the real recordings as such pieces."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.timeline.seconds import Activity
+from ingestion.readers.errors import BadInput
+from ingestion.readers.streams import COLUMNS, US_PER_S, Stream
+
+ACTIVITY_OF = {
+    "propulsion": Activity.PROPULSION,
+    "passive": Activity.PUSHED,
+    "stationary": Activity.REST,
+    "sitting": Activity.REST,
+    "typing": Activity.DESK_WORK,
+    "writing": Activity.DESK_WORK,
+    "eating": Activity.DESK_WORK,
+    "drinking": Activity.DESK_WORK,
+    "brushing_teeth": Activity.ARM_ACTIVITY,
+    "folding_clothes": Activity.ARM_ACTIVITY,
+    "clapping": Activity.ARM_ACTIVITY,
+}
+_FILES = {"chair": ("chair",), "wrist": ("wrist", "arm")}
+_SURFACES = ("Asphalt", "Carpet", "Concrete", "Gravel", "Linoleum", "Sidewalk", "Grass", "NoLoad")
+
+
+@dataclass(frozen=True)
+class Clip:
+    """Times are seconds from the clip's start. A `group`, a person or a surface, is left out as a whole."""
+
+    source: str
+    group: str
+    time_s: NDArray[np.float64]
+    values: NDArray[np.float64]
+    labels: list[tuple[float, float, Activity]]
+    runs: list[tuple[float, float, int]] = field(default_factory=list)  # Straight runs, and their push cycles.
+
+    @property
+    def rate_hz(self) -> float:
+        return (len(self.time_s) - 1) / (self.time_s[-1] - self.time_s[0])
+
+    @property
+    def seconds(self) -> int:
+        return int(self.time_s[-1]) + 1
+
+    def stream(self, start_s: int = 0) -> Stream:
+        return Stream("acceleration", start_s * US_PER_S + np.rint(self.time_s * US_PER_S), self.values)
+
+    def truth(self, margin_s: float = 0) -> NDArray[np.uint8]:
+        """The activity in the middle of each second; `Activity.ABSENT` where it is unknown or about to change."""
+        middles, truth = np.arange(self.seconds) + 0.5, np.zeros(self.seconds, np.uint8)
+        for start, end, activity in self.labels:
+            truth[(middles >= start + margin_s) & (middles < end - margin_s)] = activity
+        return truth
+
+
+def real_clips(folder: Path, placement: str) -> list[Clip]:
+    if not all((folder / name).is_file() for name in ("index.csv", "labels.csv", "pushes.csv")):
+        raise BadInput(f"{folder} lacks index.csv, labels.csv or pushes.csv: give the folder of labelled recordings")
+    labels, pushes = (pd.read_csv(folder / name) for name in ("labels.csv", "pushes.csv"))
+    labels = labels[labels.label.isin(ACTIVITY_OF)]
+    clips = []
+    for row in pd.read_csv(folder / "index.csv").itertuples():
+        for path in (folder / row.recording / f"{name}.csv.gz" for name in _FILES[placement]):
+            if not path.exists():
+                continue
+            table = pd.read_csv(path).drop_duplicates("time").sort_values("time")
+            zero = np.floor(table.time.min())
+            own, runs = labels[labels.recording == row.recording], pushes[pushes.recording == row.recording]
+            clips.append(
+                Clip(
+                    source=row.recording.split("/")[0],
+                    group=next((surface for surface in _SURFACES if surface in row.recording), row.person),
+                    time_s=table.time.to_numpy() - zero,
+                    values=table[list(COLUMNS["acceleration"])].to_numpy(),
+                    labels=[(r.start - zero, r.end - zero, ACTIVITY_OF[r.label]) for r in own.itertuples()],
+                    runs=[(r.start - zero, r.end - zero, r.pushes) for r in runs.itertuples()],
+                )
+            )
+    return clips

@@ -1,0 +1,87 @@
+"""Figures for a forest, from real clips put through the whole pipeline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.transform import Rotation
+
+from analytics.activity.forest import CLASSES, Forest
+from analytics.activity.learning.clips import Clip
+from analytics.energy.subject import Subject
+from analytics.pipeline.interpret import interpret
+from analytics.pipeline.measure import measure
+from analytics.timeline.seconds import Activity, Timeline
+from ingestion.readers.streams import US_PER_S, Stream
+from ingestion.samples import SpooledSamples, join
+
+_APART_S = 130
+_EDGE_S = 1  # A label's first and last second are not judged.
+_SUBJECT = Subject(mass_kg=75)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    clip: Clip
+    timeline: Timeline
+
+    @property
+    def pushes_s(self) -> NDArray[np.float64]:
+        return self.timeline.push_times_us / US_PER_S - self.timeline.start_s
+
+
+def analysed(clips: list[Clip], forest: Forest, seed: int) -> list[Outcome]:
+    """Each clip is turned to a random orientation."""
+    rng = np.random.default_rng(seed)
+    starts = np.cumsum([0, *(clip.seconds + _APART_S for clip in clips)]).tolist()
+    streams = [
+        Stream("acceleration", clip.stream(start_s).time_us, Rotation.random(random_state=rng).apply(clip.values))
+        for clip, start_s in zip(clips, starts, strict=False)
+    ]
+    samples = SpooledSamples.of([(forest.placement, join(streams))])
+    evidence = measure(samples, 0, starts[-1], _SUBJECT, forests={forest.placement: forest})
+    timeline = interpret(evidence, 0, starts[-1], _SUBJECT)
+    return [Outcome(clip, timeline.between(at, at + clip.seconds)) for clip, at in zip(clips, starts, strict=False)]
+
+
+def figures(placement: str, outcomes: list[Outcome]) -> dict[str, float]:
+    truth = np.concatenate([outcome.clip.truth(_EDGE_S) for outcome in outcomes])
+    named = np.concatenate([outcome.timeline.rows["activity"] for outcome in outcomes])
+    source = np.concatenate([np.full(outcome.clip.seconds, outcome.clip.source) for outcome in outcomes])[truth > 0]
+    named, truth = named[truth > 0], truth[truth > 0]
+    guess = np.minimum(named, Activity.PROPULSION.value)
+    f1 = {
+        f"f1_{activity.name.lower()}": 2
+        * np.sum((truth == activity) & (guess == activity))
+        / (np.sum(truth == activity) + np.sum(guess == activity))
+        for activity in CLASSES[placement]
+    }
+    result = {"macro_f1": np.mean(list(f1.values())), **f1}
+    result["propulsion_recall"] = np.mean(guess[truth == Activity.PROPULSION] == Activity.PROPULSION)
+    result |= {"push_count_error": _push_error(outcomes), "false_pushes_per_min": _false_pushes_per_min(outcomes)}
+    if placement == "chair":
+        level = (source == "court") & (truth == Activity.PROPULSION)
+        result["false_uphill_share"] = np.mean(named[level] == Activity.PROPULSION_UPHILL)
+    else:
+        result["seated_false_propulsion_share"] = np.mean(guess[source == "seated"] == Activity.PROPULSION)
+    return {name: round(float(value), 4) for name, value in result.items()}
+
+
+def _push_error(outcomes: list[Outcome]) -> float:
+    """Cycles are counted with their fractions, so it does not matter where in a cycle a push is stamped."""
+    missed, total = 0.0, 0
+    for outcome in outcomes:
+        pushes = outcome.pushes_s
+        for start, end, cycles in outcome.clip.runs:
+            counted = np.ptp(np.interp([start, end], pushes, np.arange(len(pushes)))) if len(pushes) else 0
+            missed, total = missed + abs(counted - cycles), total + cycles
+    return missed / total
+
+
+def _false_pushes_per_min(outcomes: list[Outcome]) -> float:
+    pushes = seconds = 0
+    for outcome in outcomes:
+        truth = outcome.clip.truth(_EDGE_S)
+        idle = (truth > 0) & (truth != Activity.PROPULSION)
+        pushes, seconds = pushes + idle[outcome.pushes_s.astype(int)].sum(), seconds + idle.sum()
+    return 60 * pushes / seconds

@@ -1,0 +1,84 @@
+"""Variants of a clip, as other people, surfaces and devices might have recorded it."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import butter, sosfiltfilt
+from scipy.spatial.transform import Rotation
+
+from analytics.activity.learning.clips import Clip
+from analytics.timeline.seconds import Activity
+
+_RATES_HZ = (10, 10, 12.5, 16, 20, 25, 30, 50, 50, 100)
+
+
+def between(rng: Generator, low: float, high: float) -> float:
+    """Evenly spread on a logarithmic scale."""
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def at_times(clip: Clip, time_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.column_stack([np.interp(time_s, clip.time_s, axis) for axis in clip.values.T])
+
+
+def smoothed(clip: Clip, cutoff_hz: float) -> NDArray[np.float64]:
+    return sosfiltfilt(butter(4, cutoff_hz, fs=clip.rate_hz, output="sos"), clip.values, axis=0)
+
+
+def restyled(clip: Clip, tempo: float, gain: float, shake_gain: float, offset_s: float) -> Clip:
+    """Quicker or slower, with more or less movement, and more or less of what lies above 4 Hz."""
+    posture, movement = gaussian_filter1d(clip.values, 2 * clip.rate_hz, axis=0), smoothed(clip, 4)
+    values = posture + gain * (movement - posture) + shake_gain * (clip.values - movement)
+    labels = [(start / tempo + offset_s, end / tempo + offset_s, activity) for start, end, activity in clip.labels]
+    return replace(clip, time_s=clip.time_s / tempo + offset_s, values=values, labels=labels, runs=[])
+
+
+def resampled(clip: Clip, rate_hz: float, filtered: bool) -> Clip:
+    """Some devices filter before they take fewer samples, and some do not."""
+    if filtered and rate_hz < 0.95 * clip.rate_hz:
+        clip = replace(clip, values=smoothed(clip, 0.45 * rate_hz))
+    time_s = np.arange(clip.time_s[0], clip.time_s[-1], 1 / rate_hz)
+    return replace(clip, time_s=time_s, values=at_times(clip, time_s))
+
+
+def on_another_device(clip: Clip, rng: Generator) -> Clip:
+    if rng.random() < 0.65:
+        clip = resampled(clip, rng.choice(_RATES_HZ), filtered=rng.random() < 0.5)
+    noise = between(rng, 0.002, 0.06) * (rng.random() < 0.6)
+    return replace(clip, values=clip.values * rng.normal(1, 0.01) + rng.normal(0, noise, clip.values.shape))
+
+
+def on_rough_ground(clip: Clip, rng: Generator) -> Clip:
+    """With vibration added wherever the chair rolls."""
+    rolling = np.zeros(len(clip.time_s))
+    for start, end, activity in clip.labels:
+        rolling[(clip.time_s >= start) & (clip.time_s < end)] = activity >= Activity.PUSHED
+    rolling = gaussian_filter1d(rolling, 0.2 * clip.rate_hz)
+    down = clip.values.mean(axis=0) / np.linalg.norm(clip.values.mean(axis=0))
+    white = rng.normal(size=clip.values.shape)
+    white += rng.uniform(0, 1) * np.outer(white @ down, down)
+    shake = white - rng.uniform(0.75, 0.95) * gaussian_filter1d(white, clip.rate_hz / 40, axis=0)
+    return replace(clip, values=clip.values + between(rng, 0.2, 3) * shake * rolling[:, None])
+
+
+def excerpt(clip: Clip, start_s: float, seconds: float) -> Clip:
+    kept = (clip.time_s >= start_s) & (clip.time_s < start_s + seconds)
+    labels = [(max(start - start_s, 0), min(end - start_s, seconds), what) for start, end, what in clip.labels]
+    return replace(clip, time_s=clip.time_s[kept] - start_s, values=clip.values[kept], labels=labels, runs=[])
+
+
+def with_short_bout(background: Clip, pushing: Clip, rng: Generator) -> Clip:
+    """A few seconds of propulsion set into something else: everyday bouts are far shorter than a trial."""
+    start, end, _ = max(pushing.labels, key=lambda label: (label[2] == Activity.PROPULSION, label[1] - label[0]))
+    seconds = min(rng.uniform(5, 12), end - start)
+    bout = excerpt(pushing, rng.uniform(start, max(end - seconds, start)), seconds)
+    at_s = rng.uniform(0.3, 0.7) * (background.time_s[-1] - seconds)
+    turn = Rotation.align_vectors([background.values.mean(axis=0)], [bout.values.mean(axis=0)])[0]
+    since_s = background.time_s - at_s
+    share = np.clip(np.minimum(since_s, seconds - since_s) / 0.4 + 0.5, 0, 1)[:, None]
+    values = (1 - share) * background.values + share * turn.apply(at_times(bout, since_s))
+    labels = [*background.labels, (at_s, at_s + seconds, Activity.PROPULSION)]
+    return replace(background, source="spliced", group=pushing.group, values=values, labels=labels)

@@ -1,0 +1,66 @@
+"""From the evidence for each second to a timeline. No sample is looked at here."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.energy.subject import Subject
+from analytics.pipeline.effort import effort
+from analytics.pipeline.evidence import Evidence
+from analytics.pipeline.labels import label, push_times_us
+from analytics.pipeline.plan import BUILT_IN, Plan
+from analytics.signal import wear
+from analytics.signal.windows import Mask
+from analytics.timeline.bouts import bout_starts
+from analytics.timeline.seconds import Mark, Timeline
+
+EVIDENCE_REACH_S = wear.REACH_S + 120  # Wear looks furthest; slopes, bouts and energy then look around its answer.
+_COVER = ("chair_covered", "wrist_covered", "wheel_activity", "force_covered")
+
+
+def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, plan: Plan = BUILT_IN) -> Timeline:
+    """The timeline of a span, from evidence that reaches `EVIDENCE_REACH_S` beyond it; what it lacks is absent."""
+    evidence = _spanning(evidence, start_s - EVIDENCE_REACH_S, end_s + EVIDENCE_REACH_S, plan)
+    inside = slice(EVIDENCE_REACH_S, EVIDENCE_REACH_S + end_s - start_s)
+    rows = Timeline.absent(start_s, end_s).rows
+    heart_rate = evidence.columns["heart_rate_bpm"][inside]
+    rows["heart_rate_bpm"] = np.where(heart_rate > 0, heart_rate, np.nan)
+    if not any(evidence.columns[name][inside].any() for name in _COVER):
+        return Timeline(start_s, rows, np.empty(0, np.int64))
+    labelled = label(evidence, plan)
+    spent = effort(evidence, labelled, subject, plan)
+    marks = {
+        Mark.BOUT_START: bout_starts(labelled.propelling),
+        Mark.CAPPED: spent.capped,
+        Mark.GYROSCOPE_CLIPPED: (evidence.columns["wheel_clipped"] > 0) & labelled.worn["wheel"],
+    }
+    rows["marks"] = sum(where[inside] * np.uint8(mark.value) for mark, where in marks.items())
+    rows["activity"], rows["sources"] = labelled.activity[inside], labelled.sources[inside]
+    rows["kcal_min"], rows["intensity"] = spent.kcal_min[inside], spent.intensity[inside]
+    speed_m_s = evidence.columns["wheel_speed_rad_s"][inside] * (subject.wheel_diameter_m / 2)
+    rows["speed_m_s"] = np.where(evidence.columns["wheel_activity"][inside] > 0, speed_m_s, np.nan)
+    names = [""]
+    rows["method"] = _numbered(spent.methods, inside, names)
+    rows["classifier"] = _numbered(labelled.classifiers, inside, names)
+    return Timeline(start_s, rows, push_times_us(evidence, labelled), tuple(names)).between(start_s, end_s)
+
+
+def _spanning(evidence: Evidence, start_s: int, end_s: int, plan: Plan) -> Evidence:
+    known = evidence.between(start_s, end_s)
+    if (known.start_s, known.end_s) == (start_s, end_s):
+        return known
+    if known.start_s == known.end_s:
+        return Evidence.absent(start_s, end_s, plan)
+    before, after = Evidence.absent(start_s, known.start_s, plan), Evidence.absent(known.end_s, end_s, plan)
+    return Evidence.concatenate([before, known, after])
+
+
+def _numbered(where_used: dict[str, Mask], inside: slice, names: list[str]) -> NDArray[Any]:
+    """For each second the place in `names`, which grows, of the last name used there."""
+    numbers = np.zeros(inside.stop - inside.start, np.uint8)
+    for name, where in reversed(where_used.items()):
+        if (fresh := where[inside] & (numbers == 0)).any():
+            numbers[fresh] = len(names)
+            names.append(name)
+    return numbers

@@ -1,0 +1,57 @@
+"""The evidence in the acceleration of a frame or a wrist."""
+
+import numpy as np
+
+from analytics.activity.forest import Forest
+from analytics.pipeline.evidence import Evidence
+from analytics.signal import pushes, vectors
+from analytics.signal.filters import Filter, difference, low_pass
+from analytics.signal.grid import RATE_HZ, Grid
+from analytics.signal.windows import near, window_mean
+
+REACH_S = 30  # Of the features, with the filters before them and the search for pushes after.
+MOVEMENT_BAND_HZ = (0.3, 3.5)  # The band of human movement (Doshmanziari 2025); above it lies the road's vibration.
+_MOVEMENT = Filter(
+    difference(low_pass(MOVEMENT_BAND_HZ[1], 2, RATE_HZ), low_pass(MOVEMENT_BAND_HZ[0], 5, RATE_HZ)), RATE_HZ
+)
+_LEAST_VOTES_FOR_PUSHES = 30
+
+
+def measure_chair(into: Evidence, grid: Grid, forest: Forest, pushes_everywhere: bool) -> None:
+    """Pushes are sought where the forest sees movement, or everywhere when another model names the activity."""
+    votes = forest.votes(grid)
+    down = vectors.unit(window_mean(grid.mean, grid.covered, 5, 5))[:, :, None]
+    level = _MOVEMENT(grid.signal)
+    level -= vectors.dot(level, down) * down
+    squared = vectors.dot(level, level)
+    groups = {
+        "chair_covered": grid.covered,
+        "chair_votes": votes,
+        "chair_gravity": grid.mean,
+        "chair_sway": vectors.covariance(level),
+        "chair_lunge": np.stack([vectors.mean_product(axis, squared) for axis in level]),
+        "chair_stir": np.sqrt(vectors.variance(grid.signal).sum(axis=0)),
+    }
+    for name, values in groups.items():
+        into.fill(name, grid.start_s, values * grid.covered)
+    # The wrist or the wheel may yet turn any movement of the frame into propulsion.
+    moves = near(votes[1] + votes[2] >= _LEAST_VOTES_FOR_PUSHES, 2)
+    into.add_pushes("chair", pushes.push_times_us(grid, moves | pushes_everywhere, pushes.FRAME))
+
+
+def measure_wrist(into: Evidence, grid: Grid, forest: Forest, pushes_everywhere: bool) -> None:
+    votes = forest.votes(grid)
+    magnitude = np.sqrt(vectors.dot(grid.signal, grid.signal))
+    groups = {
+        "wrist_covered": grid.covered,
+        "wrist_votes": votes,
+        "wrist_magnitude": np.stack([vectors.mean(magnitude), vectors.variance(magnitude)]),
+        "wrist_mean": grid.mean,
+        "wrist_variance": grid.variance,
+        "wrist_lowest": grid.lowest,
+        "wrist_highest": grid.highest,
+    }
+    for name, values in groups.items():
+        into.fill(name, grid.start_s, values * grid.covered)
+    wanted = near(votes[3] >= _LEAST_VOTES_FOR_PUSHES, 2) | pushes_everywhere
+    into.add_pushes("wrist", pushes.push_times_us(grid, wanted, pushes.ARM))

@@ -1,0 +1,41 @@
+"""Short symmetric filters, applied a second at a time as one product of matrices."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from analytics.signal.windows import Floats
+
+_KAISER_BETA = 5.0  # Ripple of 0.2% in both bands.
+
+
+def low_pass(cutoff_hz: float, reach_s: int, rate_hz: int) -> NDArray[np.float64]:
+    """Taps with half gain at the cut-off, which is flat up to 0.8 / `reach_s` Hz below it."""
+    time_s = np.arange(-reach_s * rate_hz, reach_s * rate_hz + 1) / rate_hz
+    taps = np.sinc(2 * cutoff_hz * time_s) * np.kaiser(len(time_s), _KAISER_BETA)
+    return taps / taps.sum()
+
+
+def difference(wide: NDArray[np.float64], narrow: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The band between two low-pass filters, of which the narrow one is no shorter."""
+    return np.pad(wide, (len(narrow) - len(wide)) // 2) - narrow
+
+
+class Filter:
+    """Turns (axis, second, sample) into the same, keeping every `keep`th sample. The end values are held."""
+
+    def __init__(self, taps: NDArray[np.float64], rate_hz: int, keep: int = 1) -> None:
+        self._reach = len(taps) // 2
+        self._matrix = np.stack([np.pad(taps, (at, rate_hz - 1 - at)) for at in range(0, rate_hz, keep)], axis=1)
+
+    def __call__(self, signal: Floats) -> NDArray[np.float32]:
+        axes, seconds, rate_hz = signal.shape
+        result = np.empty((axes, seconds, self._matrix.shape[1]), np.float32)
+        # In 64 bits, since the order in which a product is summed depends on the shape of the whole.
+        padded = np.empty(seconds * rate_hz + 2 * self._reach)
+        windows = sliding_window_view(padded, len(self._matrix))[::rate_hz]
+        for axis, values in enumerate(signal.reshape(axes, -1)):
+            padded[: self._reach], padded[-self._reach :] = values[0], values[-1]
+            padded[self._reach : -self._reach] = values
+            result[axis] = np.ascontiguousarray(windows) @ self._matrix
+        return result

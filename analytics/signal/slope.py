@@ -1,0 +1,62 @@
+"""Slopes: a lasting change of the frame's pitch against the level of the way its sensor is mounted."""
+
+import numpy as np
+
+from analytics.signal import vectors
+from analytics.signal.windows import Floats, Mask, bridged, lasting, near, shifted, window_mean
+
+UPHILL_DEG = 2.5
+_SHORTEST_CLIMB_S = 8
+_BLOCK_S = 5
+_LEVEL_REACH_S = 900
+_REMOUNT_DEG = 20
+_REMOUNT_GAP_S = 60
+_STOP_S = 20
+_AXIS_REACH_S = 60
+_CLEARLY_BACKWARD = -0.15
+
+
+def climbing(
+    start_s: int, gravity: Floats, sway: Floats, lunge: Floats, still: Mask, rolling: Mask, driven: Mask
+) -> Mask:
+    """The `driven` seconds in which the chair points uphill.
+
+    `gravity` is each second's mean acceleration, `sway` its level covariance and `lunge` its third moment.
+    """
+    if not driven.any():
+        return driven
+    level = _level(start_s, gravity, still, rolling, driven)
+    spread = window_mean(sway, driven, _AXIS_REACH_S, _AXIS_REACH_S)[:, driven].astype(np.float64)
+    axis = vectors.main_axis(spread)
+    skew = vectors.dot(window_mean(lunge, driven, _AXIS_REACH_S, _AXIS_REACH_S)[:, driven], axis)
+    skew /= vectors.trace(spread) ** 1.5 + 1e-9
+    # Speeding up also tips the measured gravity, but not for long: most of the seconds around must agree.
+    smooth = vectors.unit(window_mean(gravity, still | rolling, 1, 1))
+    around = np.stack([vectors.dot(shifted(smooth, by)[:, driven] - level, axis) for by in range(-4, 5)])
+    around *= np.stack([shifted(still | rolling, by)[driven] for by in range(-4, 5)])
+    pitch = np.sort(around, axis=0)[4]
+    steep = np.zeros_like(driven)
+    steep[driven] = (np.abs(pitch) >= np.sin(np.radians(UPHILL_DEG))) & (skew * np.sign(pitch) > _CLEARLY_BACKWARD)
+    return driven & lasting(bridged(steep, 1), _SHORTEST_CLIMB_S)
+
+
+def _level(start_s: int, gravity: Floats, still: Mask, rolling: Mask, driven: Mask) -> Floats:
+    """For each driven second: the median direction of gravity at the stops nearby, or failing any, on the move."""
+    first = np.maximum(np.arange(-(start_s % _BLOCK_S), len(driven), _BLOCK_S), 0)
+    covered = still | rolling
+    down = vectors.unit(np.add.reduceat(gravity * covered, first, axis=1))
+    filled = np.flatnonzero(np.logical_or.reduceat(covered, first))
+    turned = vectors.dot(down[:, filled[1:]], down[:, filled[:-1]]) < np.cos(np.radians(_REMOUNT_DEG))
+    mounting = np.full(len(first), -1)
+    mounting[filled] = np.append(0, np.cumsum(turned | (np.diff(filled) * _BLOCK_S > _REMOUNT_GAP_S)))
+    stop = np.logical_or.reduceat(still & near(rolling, _STOP_S), first) & ~np.logical_or.reduceat(rolling, first)
+    asked, block_of = np.unique((np.flatnonzero(driven) + start_s % _BLOCK_S) // _BLOCK_S, return_inverse=True)
+    reach = _LEVEL_REACH_S // _BLOCK_S
+    nearby = asked[:, None] + np.arange(-reach, reach + 1)
+    same = (nearby >= 0) & (nearby < len(first))
+    nearby = np.clip(nearby, 0, len(first) - 1)
+    same &= mounting[nearby] == mounting[asked, None]
+    stops = same & stop[nearby]
+    used = np.where(stops.any(axis=1, keepdims=True), stops, same)
+    ordered = np.sort(np.where(used, down[:, nearby], np.float32(np.inf)), axis=2)
+    return vectors.unit(ordered[:, np.arange(len(asked)), used.sum(axis=1) // 2])[:, block_of]
