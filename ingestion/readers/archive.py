@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, Self
 from ingestion.readers import limits
 from ingestion.readers.errors import BadInput, OverLimit
 
-_MEMBER, _DESCRIPTOR = b"PK\x03\x04", b"PK\x07\x08"
+_MEMBER, _DESCRIPTOR, _END = b"PK\x03\x04", b"PK\x07\x08", b"PK\x05\x06"
 _MEMBER_HEAD = struct.Struct("<4s2xHH4xIIIHH")
 _ENCRYPTED, _SIZES_FOLLOW, _UTF8_NAME = 0x1, 0x8, 0x800
 _SIZE_IN_EXTRA = 0xFFFFFFFF
@@ -29,7 +29,7 @@ _TOO_MANY = f"The zip holds more than the limit of {limits.MAX_ZIP_MEMBERS:,} fi
 
 
 def is_zip(head: bytes) -> bool:
-    return head.startswith((_MEMBER, b"PK\x05\x06"))
+    return head.startswith((_MEMBER, _END))
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Archive:
     def __init__(self, path: Path, warnings: list[str] | None = None) -> None:
         self._path, self._warnings, self._opened = path, [] if warnings is None else warnings, ExitStack()
         with _DirectoryGuard(io.FileIO(path)) as file:
+            self._is_cut = _next(file, _END, max(0, file.seek(0, io.SEEK_END) - _PIECE_BYTES)) < 0
             members = _listed(file)
             if members is None:
                 members = _salvaged(file)
@@ -113,7 +114,8 @@ class Archive:
                 yield piece
             if crc == member.crc:
                 return
-            damaged = member.crc is not None and member.start + member.packed_bytes <= zip_bytes
+            all_there = member.crc is not None and member.start + member.packed_bytes <= zip_bytes
+            damaged = all_there or not self._is_cut
         except zlib.error:
             damaged = True
         if damaged and not checks_itself:
@@ -191,7 +193,8 @@ def _listed(file: BinaryIO) -> list[_Member] | None:
 
 def _salvaged(file: BinaryIO) -> list[_Member]:
     """The members by their own headers, from the zip's start."""
-    members, at, end = [], 0, file.seek(0, io.SEEK_END)
+    members: list[_Member] = []
+    at, end = 0, file.seek(0, io.SEEK_END)
     for _ in range(limits.MAX_ZIP_MEMBERS + 1):
         at = _next(file, _MEMBER, min(at, end))
         if at < 0:
@@ -226,7 +229,7 @@ def _measured(file: BinaryIO, member: _Member, end: int) -> _Member:
     file.seek(max(at, 0))
     descriptor = file.read(24).ljust(24, b"\0")
     crc, packed_bytes, size_bytes = struct.unpack_from("<III", descriptor, 4)
-    if packed_bytes and not size_bytes:
+    if not size_bytes and descriptor.endswith(b"\0\0"):  # The sizes are 64 bits wide.
         packed_bytes, size_bytes = struct.unpack_from("<QQ", descriptor, 8)
     if at >= 0 and packed_bytes == at - member.start:
         return replace(member, crc=crc, packed_bytes=packed_bytes, size_bytes=size_bytes)

@@ -1,13 +1,14 @@
 """Sensor Logger's CSV export: a zip with a file for each sensor, or one of those files alone."""
 
 import posixpath
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ingestion.readers import delimited, limits, numbers, text
 from ingestion.readers import sensor_logger_export as export
@@ -106,7 +107,7 @@ def _member_rows(
 
 def _rows(
     opener: Callable[[], BinaryIO], source: Source, fields: tuple[str, ...], warnings: list[str]
-) -> Iterator[Rows]:
+) -> Generator[Rows, None, None]:
     with opener() as file:
         table = delimited.open_table(file, warnings, _is_header)
         header, wanted = [plain_name(cell) for cell in table.header], ["time", *map(str.lower, fields)]
@@ -126,7 +127,7 @@ def _rows(
         export.warn_of_lost_rows(lost, warnings)
 
 
-def _check_times(rows: Rows, time_us: np.ndarray) -> None:
+def _check_times(rows: Rows, time_us: NDArray[np.int64]) -> None:
     if len(rows) >= 10 and not np.any(rows.time_us % (100 * US_PER_S)):
         raise BadInput(
             "The time column has lost its last digits, as happens when a spreadsheet saves it. Upload the export as "
@@ -174,9 +175,9 @@ def _sensor_of_axes(path: Path, opener: Callable[[], BinaryIO]) -> str:
 
 
 def _rests_near(rows: Rows, gravity: float) -> bool:
-    """Whether gravity is what remains over half a second or, on a turning wheel, is the least that is measured."""
+    """Whether gravity is what remains over half a second or, on a turning wheel, is most of each sample."""
     starts = np.flatnonzero(np.diff(rows.time_us // (US_PER_S // 2), prepend=-1))
     means = np.add.reduceat(rows.values, starts) / np.diff(starts, append=len(rows))[:, None]
     steady = np.percentile(np.linalg.norm(means, axis=1), [10, 50]) / gravity
     sizes = np.percentile(np.linalg.norm(rows.values, axis=1), [10, 50]) / gravity
-    return bool(sizes[1] < 2 and max(steady[0], sizes[0]) > 0.5 and max(steady[1], sizes[0]) > 0.7)
+    return bool((steady[0] > 0.5 and 0.7 < steady[1] < 1.4) or (sizes[0] > 0.75 and sizes[1] < 1.25))

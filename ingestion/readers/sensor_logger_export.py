@@ -76,7 +76,7 @@ def _summed(motion: Iterator[Rows], gravity: Iterator[Rows], signs: Signs, warni
         count["read"] += len(rows) if behind == Kind.MOTION else 0
     if len(held[Kind.MOTION]) > _UNPAIRED_SHARE * count["read"]:
         warnings.append(
-            f"{count['read'] - count['paired']:,} rows of acceleration were left out, for want of gravity at their time."
+            f"{count['read'] - count['paired']:,} rows of acceleration were left out: they have no gravity row."
         )
 
 

@@ -1,7 +1,8 @@
 """Heart rate from Training Center XML. Nothing else in a track is kept, least of all its positions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +69,8 @@ class _Track:
 
 
 def _blocks(path: Path, options: ReadOptions, warnings: list[str]) -> Iterator[Stream]:
-    track, clock, found = _Track(), zones.LocalClock(options.timezone, warnings), False
+    track, found = _Track(), False
+    clock = cache(partial(zones.LocalClock, options.timezone, warnings))  # It warns, so it is made only if needed.
     for _ in _parse(path, track, warnings):
         if points := track.points:
             track.points, found = [], True
@@ -100,9 +102,9 @@ def _parse(path: Path, track: _Track, warnings: list[str]) -> Iterator[None]:
     yield
 
 
-def _stream(points: list[tuple[datetime, float]], clock: zones.LocalClock) -> Stream:
+def _stream(points: list[tuple[datetime, float]], clock: Callable[[], zones.LocalClock]) -> Stream:
     moments = [moment for moment, _ in points]
     time_us = np.array([(m.replace(tzinfo=m.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) for m in moments])
     if (local := np.array([moment.tzinfo is None for moment in moments])).any():
-        time_us[local] = clock.to_utc(time_us[local])
+        time_us[local] = clock().to_utc(time_us[local])
     return Stream("heart_rate", time_us, np.array([[bpm] for _, bpm in points], np.float32))
