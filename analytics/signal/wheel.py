@@ -24,7 +24,7 @@ PLATEAU_TOLERANCE = 0.002
 PLATEAU_SHARE = 0.1
 
 PUSH_RISE_RAD_S = 0.12
-STROKE_RISE_RAD_S, STROKE_DIP_RAD_S = 0.25, 0.2
+STROKE_RISE_RAD_S, STROKE_DIP_RAD_S = 0.3, 0.24
 STROKE_REACH_S = 5
 
 
@@ -73,7 +73,7 @@ def analyse_wheel(acceleration: Stream, gyroscope: Stream, start_s: int, end_s: 
     propelled = rolling & _propelled(rolling, strokes)
     activity = np.select([propelled, rolling, covered], [Activity.PROPULSION, Activity.PUSHED, Activity.REST], 0)
     inside = slice(REACH_S, -REACH_S)
-    times_us = gravity.time_us(peaks[propelled[second]])
+    times_us = gravity.time_us(second, peaks % RATE_HZ)[propelled[second]]
     return WheelSeconds(
         covered[inside],
         np.where(covered, speed, np.nan)[inside].astype(np.float32),
@@ -92,11 +92,9 @@ def _grid(stream: Stream, start_s: int, end_s: int) -> Grid:
 
 def _spin(gravity: Grid, gyro: Grid, plateau_rad_s: Floats) -> tuple[Floats, Mask]:
     """Angular speed about the axle as (second, sample), and the seconds in which the gyroscope clips."""
-    felt = gravity.signal * gravity.covered[:, None]
-    circling = _circling(felt)
-    # Gravity seems to turn against the wheel. Beside a gap it only jumps.
-    swept = np.cross(_next(circling), circling, axis=0) * ~near(~gravity.covered, 1)[:, None]
-    up = vectors.unit(felt)
+    circling = _circling(gravity.signal * near(gravity.covered, 2)[:, None])
+    swept = np.cross(_next(circling), circling, axis=0) * gravity.covered[:, None]  # Gravity turns against the wheel.
+    up = vectors.unit(gravity.signal) * gravity.covered[:, None]
     # Turning a corner is a rotation about the vertical, so what is left of the gyroscope lies along the axle.
     level = (gyro.signal - up * vectors.dot(up, gyro.signal)) * gyro.covered[:, None]
     doubtful = gravity.covered & (~gyro.covered | (plateau_rad_s > 0))
@@ -111,7 +109,7 @@ def _spin(gravity: Grid, gyro: Grid, plateau_rad_s: Floats) -> tuple[Floats, Mas
     by_gravity = np.abs(vectors.dot(axle, _UNDO_SURGE(axle * angle))) * RATE_HZ
     missing_rad = window_sum(vectors.mean(by_gravity - 1.03 * by_gyroscope) * gyro.covered, 1, 1)
     clipped = usual_limit | ((plateau_rad_s > 0) & gyro.covered & (missing_rad > 0))
-    replaced = gravity.covered & (near(clipped, 1) | near(~gyro.covered, 1)) & ~near(~gravity.covered, 1)
+    replaced = near(clipped | ~gyro.covered, 1) & ~(gyro.covered & near(~gravity.covered, 1))
     weight = _FADE(np.broadcast_to(replaced[:, None], by_gravity.shape)[None].astype(np.float32))[0]
     return by_gyroscope + weight * (by_gravity - by_gyroscope), clipped
 
