@@ -10,10 +10,12 @@ from analytics.energy.subject import Subject
 from analytics.pipeline import motion
 from analytics.pipeline.evidence import Evidence, model_column
 from analytics.pipeline.plan import BUILT_IN, SAMPLE_REACH_S, Plan
+from analytics.signal import handrim
 from analytics.signal.counts import counts_per_second
 from analytics.signal.coverage import covered_seconds
 from analytics.signal.grid import to_grid
 from analytics.signal.heart_rate import heart_rate_bpm
+from analytics.signal.wheel import analyse_wheel
 from ingestion.readers.streams import US_PER_S, Sensor, Stream
 from ingestion.samples import BODY, HOUR_S, Samples, join
 
@@ -107,8 +109,6 @@ def _measure_motion(block: Evidence, placement: str, stream: Stream, plan: Plan,
 
 def _measure_wheel(block: Evidence, acceleration: Stream, gyroscope: Stream) -> None:
     if extent := _extent(block, acceleration, gyroscope):
-        from analytics.signal.wheel import analyse_wheel
-
         wheel = analyse_wheel(acceleration, gyroscope, *extent)
         block.fill("wheel_activity", extent[0], wheel.activity)
         block.fill("wheel_speed_rad_s", extent[0], np.where(wheel.covered, wheel.speed_rad_s, 0))
@@ -118,7 +118,5 @@ def _measure_wheel(block: Evidence, acceleration: Stream, gyroscope: Stream) -> 
 
 def _measure_force(block: Evidence, force: Stream) -> None:
     if extent := _extent(block, force):
-        from analytics.signal import handrim
-
         block.fill("force_covered", extent[0], covered_seconds(force.time_us, *extent))
         block.add_pushes("force", handrim.push_times_us(force, *extent))

@@ -23,13 +23,12 @@ def measure_chair(into: Evidence, grid: Grid, forest: Forest, pushes_everywhere:
     down = vectors.unit(window_mean(grid.mean, grid.covered, 5, 5))[:, :, None]
     level = _MOVEMENT(grid.signal)
     level -= vectors.dot(level, down) * down
-    squared = vectors.dot(level, level)
     groups = {
         "chair_covered": grid.covered,
         "chair_votes": votes,
         "chair_gravity": grid.mean,
         "chair_sway": vectors.covariance(level),
-        "chair_lunge": np.stack([vectors.mean_product(axis, squared) for axis in level]),
+        "chair_lunge": vectors.third_moment(level),
         "chair_stir": np.sqrt(vectors.variance(grid.signal).sum(axis=0)),
     }
     for name, values in groups.items():

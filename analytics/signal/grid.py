@@ -1,6 +1,7 @@
 """Acceleration at any rate, with uneven steps and gaps, brought to one even grid of UTC time."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,10 +40,10 @@ class Grid:
     lowest: NDArray[np.float32]
     highest: NDArray[np.float32]
 
-    def time_us(self, sample: NDArray[np.float64]) -> NDArray[np.int64]:
-        """The time of places in the signal, which may lie between samples, to the millisecond."""
-        milliseconds = np.rint(sample * (1000 / RATE_HZ) + _BIN_US / 2000).astype(np.int64)
-        return self.start_s * US_PER_S + milliseconds * 1000
+    def time_us(self, sample: NDArray[Any], second: NDArray[np.intp] | int = 0) -> NDArray[np.int64]:
+        """The time, to a hundredth of a second, of places in the signal: `sample` counts on from `second`."""
+        hundredths = np.rint((sample / RATE_HZ + 0.5 / _BIN_RATE_HZ) * 100).astype(np.int64)
+        return (self.start_s + second) * US_PER_S + hundredths * 10_000
 
 
 def to_grid(stream: Stream, start_s: int, end_s: int) -> Grid:

@@ -11,83 +11,125 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analytics.signal import vectors
+from analytics.signal.filters import Filter
 from analytics.signal.grid import RATE_HZ, Grid
-from analytics.signal.windows import Floats, Mask
+from analytics.signal.windows import Floats, Mask, near, shifted, window_sum
+from ingestion.readers.streams import US_PER_S
 
-_REACH_S = 4
-_WINDOW = (2 * _REACH_S + 1) * RATE_HZ
-_PADDED = 192
+_REACH_S = 3
+_FILTERS_REACH_S = 4
+_SAME_SIGN_S = 8
+_OFFSET_S = (np.arange((2 * _REACH_S + 1) * RATE_HZ) + 0.5) / RATE_HZ - _REACH_S - 0.5
+_PADDED = 160
 _HZ = np.fft.rfftfreq(_PADDED, 1 / RATE_HZ)
-_TAPER = np.hanning(_WINDOW + 2)[1:-1]
-_PERIODS_S = np.geomspace(0.3, 2.6, 64)
+_PERIODS_S = np.geomspace(0.28, 2.9, 64)
 _COSINES = np.cos(2 * np.pi * np.outer(_HZ, _PERIODS_S))
 _OVERLAP = 3  # Samples by which the search for crests reaches into the seconds on either side.
 _ANY_DIRECTION = np.array([0.62, 0.53, 0.58])[:, None]
+_QUIET_M_S2 = 0.1
+_LEAST_M_S2 = 0.05
+_LEAST_OF_HIGHEST = 0.3
+_LEAST_OF_CYCLE = 0.55
+_SAME_CREST_US = 220_000
+
+
+def _running_mean(seconds: float) -> Filter:
+    taps = np.hanning(round(seconds * RATE_HZ) + 1)
+    return Filter(taps / taps.sum(), RATE_HZ)
+
+
+_DRIFT, _LOUDNESS = _running_mean(4), _running_mean(2.5)
 
 
 @dataclass(frozen=True)
 class Style:
-    """`tilt` weights the spectrum towards slow waves: at 2 the tempo is that of speed, not of acceleration."""
-
-    tilt: float
     level_only: bool
-    least_m_s2: float
+    evening: float  # At 1 every stretch is made equally strong, so that a turn or a stop does not drown the pushes.
+    taper_s: float
+    tilt: float  # Weights the spectrum towards slow waves, against a cycle's overtones.
+    prior: float  # The pull towards the usual tempo of one push a second.
+    bandwidth: float  # On a logarithmic scale.
 
 
-FRAME = Style(tilt=1.0, level_only=True, least_m_s2=0.05)
-ARM = Style(tilt=0.5, level_only=False, least_m_s2=0.2)
+FRAME = Style(level_only=True, evening=1, taper_s=1.3, tilt=0.5, prior=0.1, bandwidth=0.4)
+ARM = Style(level_only=False, evening=0.5, taper_s=2, tilt=0.25, prior=0.05, bandwidth=0.3)
 
 
 def push_times_us(grid: Grid, wanted: Mask, style: Style) -> NDArray[np.int64]:
     """Pushes in the `wanted` seconds, supposing that the person propels in them."""
-    seconds = np.flatnonzero(wanted & grid.covered)
-    if not len(seconds):
+    wanted = wanted & grid.covered
+    if not wanted.any():
         return np.empty(0, np.int64)
-    movement = _windows(grid, seconds, style)
-    spectrum = np.fft.rfft(movement * _TAPER, _PADDED)
-    period_s = _period_s(spectrum, style)
-    row, place = _crests(_wave(spectrum, movement, period_s), style)
-    sample = (seconds[row] - _REACH_S) * RATE_HZ + place
-    order = np.argsort(np.rint(sample * 1000), kind="stable")
-    times_us, period_us = grid.time_us(sample[order]), period_s[row[order]] * 1e6
-    apart = np.diff(times_us) > 0.55 * np.minimum(period_us[1:], period_us[:-1])
-    return times_us[np.append(True, apart)[: len(times_us)]]
+    kept = near(wanted, _REACH_S + _FILTERS_REACH_S)
+    seconds, wanted = np.flatnonzero(wanted), wanted[kept]
+    movement, scale = _evened(grid.signal[:, kept], style)
+    padded = np.pad(movement.reshape(3, -1), ((0, 0), (_REACH_S * RATE_HZ,) * 2))
+    windows = sliding_window_view(padded, len(_OFFSET_S), axis=1)[:, np.flatnonzero(wanted) * RATE_HZ]
+    taper = np.exp(-0.5 * (_OFFSET_S / style.taper_s) ** 2) * np.minimum(1, (_REACH_S + 0.5 - np.abs(_OFFSET_S)) / 0.7)
+    windows = windows * taper
+    spectrum = np.fft.rfft(windows, _PADDED)
+    period_s = _period_s(spectrum, wanted, style)
+    wave = _wave(spectrum, period_s, windows, wanted, style)
+    row, place = _crests(wave, _LEAST_M_S2 / scale[wanted, RATE_HZ // 2])
+    times_us = grid.time_us(place, seconds[row] - _REACH_S)
+    order = np.argsort(times_us, kind="stable")
+    return _one_a_cycle(times_us[order], period_s[row[order]] * US_PER_S)
 
 
-def _windows(grid: Grid, seconds: NDArray[np.intp], style: Style) -> Floats:
-    padded = np.pad(grid.signal.reshape(3, -1), ((0, 0), (_REACH_S * RATE_HZ,) * 2), mode="edge")
-    windows = sliding_window_view(padded, _WINDOW, axis=1)[:, seconds * RATE_HZ].astype(np.float64)
-    mean = (windows @ _TAPER / _TAPER.sum())[:, :, None]
-    windows -= mean
+def _one_a_cycle(times_us: NDArray[np.int64], period_us: Floats) -> NDArray[np.int64]:
+    """Neighbouring seconds find the same crest twice, or disagree on where it lies: the earlier one stands."""
+    distinct = np.diff(times_us, prepend=times_us[:1] - US_PER_S) > _SAME_CREST_US
+    times_us, period_us = times_us[distinct], period_us[distinct]
+    early = np.zeros(len(times_us), bool)
+    early[1:] = np.diff(times_us) < _LEAST_OF_CYCLE * np.minimum(period_us[1:], period_us[:-1])
+    return times_us[~early | shifted(early, -1)]
+
+
+def _evened(signal: Floats, style: Style) -> tuple[Floats, Floats]:
+    """The movement, divided by a scale that follows its strength, and that scale."""
+    drift = _DRIFT(signal)
+    movement = signal - drift
     if style.level_only:
-        down = vectors.unit(mean)
-        windows -= vectors.dot(windows, down) * down
-    return windows
+        down = vectors.unit(drift)
+        movement -= vectors.dot(movement, down) * down
+    scale = (_LOUDNESS(vectors.dot(movement, movement)[None])[0] + _QUIET_M_S2**2) ** (style.evening / 2)
+    return movement / scale, scale
 
 
-def _period_s(spectrum: NDArray[np.complex128], style: Style) -> Floats:
-    weight = _HZ**4 / (_HZ**4 + 0.45**4) / np.maximum(_HZ, 0.6) ** style.tilt
-    density = (spectrum.real**2 + spectrum.imag**2).sum(axis=0) * weight
-    likeness = density @ _COSINES / (density.sum(axis=1, keepdims=True) + 1e-12)
-    crest = (likeness[:, 1:-1] > likeness[:, :-2]) & (likeness[:, 1:-1] >= likeness[:, 2:])
-    return _PERIODS_S[1:-1][np.argmax(likeness[:, 1:-1] + crest, axis=1)]
+def _around(values: Floats, wanted: Mask, reach_s: int) -> Floats:
+    """Of values that only the wanted seconds have: their sum over those nearby."""
+    spread = np.zeros((len(values), len(wanted)))
+    spread[:, wanted] = values
+    return window_sum(spread, reach_s, reach_s)[:, wanted]
 
 
-def _wave(spectrum: NDArray[np.complex128], movement: Floats, period_s: Floats) -> Floats:
-    harmonic = np.maximum(np.outer(period_s, _HZ), 1e-3)
-    waves = np.fft.irfft(spectrum * np.exp(-0.5 * (np.log(harmonic) / 0.3) ** 2), _PADDED)[:, :, :_WINDOW]
-    axis = vectors.main_axis(vectors.covariance(waves))
-    along = vectors.dot(movement, axis[:, :, None])
-    skew = (along * along * along) @ _TAPER / (((along * along) @ _TAPER) ** 1.5 / np.sqrt(_TAPER.sum()) + 1e-12)
-    # The drive is briefer and harder than the recovery. Where the two are alike, any steady choice will do.
-    sign = np.where(skew + 0.05 * vectors.dot(axis, _ANY_DIRECTION) < 0, -1, 1)
-    return vectors.dot(waves, (axis * sign)[:, :, None])
+def _period_s(spectrum: NDArray[np.complex128], wanted: Mask, style: Style) -> Floats:
+    density = (spectrum.real**2 + spectrum.imag**2).sum(axis=0) / np.maximum(_HZ, 0.6) ** style.tilt
+    likeness = (density @ _COSINES).T / (density.sum(axis=1) + 1e-9)
+    likeness = 0.4 * likeness + 0.12 * _around(likeness, wanted, 2)
+    crest = (likeness[1:-1] > likeness[:-2]) & (likeness[1:-1] >= likeness[2:])
+    unusual = style.prior * np.abs(np.log(np.maximum(_PERIODS_S[1:-1, None], 0.7)))
+    return _PERIODS_S[1:-1][np.argmax(likeness[1:-1] + crest - unusual, axis=0)]
 
 
-def _crests(wave: Floats, style: Style) -> tuple[NDArray[np.intp], Floats]:
+def _wave(spectrum: NDArray[np.complex128], period_s: Floats, windows: Floats, wanted: Mask, style: Style) -> Floats:
+    off_tempo = np.log(period_s)[:, None] + np.log(np.maximum(_HZ, 1e-3))
+    waves = np.fft.irfft(spectrum * np.exp(-0.5 * (off_tempo / style.bandwidth) ** 2), _PADDED)[:, :, : len(_OFFSET_S)]
+    spread = vectors.covariance(waves)
+    spread /= vectors.trace(spread) + 1e-9
+    axis, lasting_axis = (vectors.main_axis(_around(spread, wanted, reach_s)) for reach_s in (1, _SAME_SIGN_S))
+    # Either sign counts the cycles, but each change of sign loses half of one. The side to which the movement
+    # is skewed changes seldom and is the same for any mounting; where there is none, any steady choice will do.
+    skew = _around(vectors.third_moment(windows), wanted, _SAME_SIGN_S)
+    skew /= _around(vectors.power(windows)[None], wanted, _SAME_SIGN_S) ** 1.5 + 1e-9
+    sign = vectors.dot(lasting_axis, 2.5 * skew + 0.1 * _ANY_DIRECTION) * vectors.dot(axis, lasting_axis)
+    return vectors.dot(waves, np.where(sign < 0, -axis, axis)[:, :, None])
+
+
+def _crests(wave: Floats, least: Floats) -> tuple[NDArray[np.intp], Floats]:
     first = _REACH_S * RATE_HZ - _OVERLAP
     before, at, after = (wave[:, first + by : first + by + RATE_HZ + 2 * _OVERLAP] for by in (-1, 0, 1))
-    least = np.maximum(0.2 * np.abs(wave).max(axis=1, keepdims=True), style.least_m_s2)
-    row, column = np.nonzero((at > before) & (at >= after) & (at > least))
+    least = np.maximum(_LEAST_OF_HIGHEST * np.abs(wave).max(axis=1), least)
+    row, column = np.nonzero((at > before) & (at >= after) & (at > least[:, None]))
     before, at, after = before[row, column], at[row, column], after[row, column]
     return row, first + column + (after - before) / (2 * (2 * at - before - after))

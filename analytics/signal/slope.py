@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytics.signal import vectors
-from analytics.signal.windows import Floats, Mask, bridged, lasting, near, shifted, window_mean
+from analytics.signal.windows import Floats, Mask, bridged, lasting, near, shifted, window_count, window_mean
 
 UPHILL_DEG = 2.5
 _SHORTEST_CLIMB_S = 8
@@ -13,7 +13,9 @@ _REMOUNT_DEG = 20
 _REMOUNT_GAP_S = 60
 _STOP_S = 20
 _AXIS_REACH_S = 60
-_CLEARLY_BACKWARD = -0.15
+_STARTS_REACH_S = 300
+_CLEAR_START_M_S = 0.4
+_CLEAR_SKEW = 0.5  # The drive is briefer and harder than the coast, though not in every style.
 
 
 def climbing(
@@ -23,21 +25,28 @@ def climbing(
 
     `gravity` is each second's mean acceleration, `sway` its level covariance and `lunge` its third moment.
     """
-    if not driven.any():
-        return driven
-    level = _level(start_s, gravity, still, rolling, driven)
     spread = window_mean(sway, driven, _AXIS_REACH_S, _AXIS_REACH_S)[:, driven].astype(np.float64)
     axis = vectors.main_axis(spread)
+    covered = still | rolling
+    smooth = window_mean(window_mean(gravity, covered, 1, 1), covered, 1, 1)
+    tilt = vectors.unit(smooth[:, driven]) - _level(start_s, gravity, still, rolling, driven)
+    pitch = vectors.dot(tilt, axis)
+    # A bend tips the measured gravity to the side, and a sprint backwards, but only for as long as speed can grow.
+    steep = (np.abs(pitch) >= np.sin(np.radians(UPHILL_DEG))) & (3 * pitch * pitch > 2 * vectors.dot(tilt, tilt))
     skew = vectors.dot(window_mean(lunge, driven, _AXIS_REACH_S, _AXIS_REACH_S)[:, driven], axis)
-    skew /= vectors.trace(spread) ** 1.5 + 1e-9
-    # Speeding up also tips the measured gravity, but not for long: most of the seconds around must agree.
-    smooth = vectors.unit(window_mean(gravity, still | rolling, 1, 1))
-    around = np.stack([vectors.dot(shifted(smooth, by)[:, driven] - level, axis) for by in range(-4, 5)])
-    around *= np.stack([shifted(still | rolling, by)[driven] for by in range(-4, 5)])
-    pitch = np.sort(around, axis=0)[4]
-    steep = np.zeros_like(driven)
-    steep[driven] = (np.abs(pitch) >= np.sin(np.radians(UPHILL_DEG))) & (skew * np.sign(pitch) > _CLEARLY_BACKWARD)
-    return driven & lasting(bridged(steep, 1), _SHORTEST_CLIMB_S)
+    forward = skew / (vectors.trace(spread) ** 1.5 + 1e-9) / _CLEAR_SKEW
+    forward += vectors.dot(_setting_off(gravity, still, rolling)[:, driven], axis) / _CLEAR_START_M_S
+    uphill = np.zeros_like(driven)
+    uphill[driven] = steep & (forward * np.sign(pitch) > -1)  # Where forward is unclear, steady pushing is a climb.
+    return driven & bridged(lasting(uphill, _SHORTEST_CLIMB_S), _SHORTEST_CLIMB_S)
+
+
+def _setting_off(gravity: Floats, still: Mask, rolling: Mask) -> Floats:
+    """The mean velocity that the chair gains in its first seconds, over the starts nearby. Most go forward."""
+    starts = rolling & (shifted(window_count(still, 2, 0), -1) == 3)
+    before = shifted(window_mean(gravity, still, 2, 0), -2)
+    gained = 4 * (window_mean(gravity, still | rolling, 1, 2) - before)
+    return window_mean(gained, starts, _STARTS_REACH_S, _STARTS_REACH_S)
 
 
 def _level(start_s: int, gravity: Floats, still: Mask, rolling: Mask, driven: Mask) -> Floats:

@@ -42,6 +42,11 @@ def covariance(signal: Floats) -> Floats:
     return np.stack([mean_product(signal[i], signal[j]) for i, j in PAIRS])
 
 
+def third_moment(signal: Floats) -> Floats:
+    """Of (axis, second, sample): a vector towards the side on which the largest values lie."""
+    return mean_product(signal, np.broadcast_to(dot(signal, signal), signal.shape))
+
+
 def trace(covariances: Floats) -> Floats:
     return covariances[0] + covariances[1] + covariances[2]
 
