@@ -17,7 +17,7 @@ BIN_US = US_PER_S // RATE_HZ
 REACH_S = 90  # No push depends on samples further away.
 BASELINE_REACH_S = 15
 COMPARISON_REACH_S = 45
-IDLE_BINS = 5
+IDLE_BINS = 4
 PEAK_SHARE = 0.15  # Of the strongest pulse nearby. A pulse begins and ends at half of this.
 TIMES_NOISE = 8
 SHORTEST_S, LONGEST_S = 0.1, 4.0
@@ -53,8 +53,8 @@ def _binned_sum(force: Stream, start_s: int, end_s: int) -> Floats:
 
 
 def _quietest(total: Floats) -> tuple[Floats, Floats]:
-    """Level and range of each second's steadiest quarter: the hand is off the rim, even where it mostly is on."""
-    spells = np.stack([total[:, first : first + RATE_HZ - IDLE_BINS + 1] for first in range(IDLE_BINS)])
+    """Level and range of each second's steadiest fifth: the hand is off the rim, even where it mostly is on."""
+    spells = np.stack([np.roll(total, -first) for first in range(IDLE_BINS)])
     ranges = np.ptp(spells, axis=0)
     best = np.arange(len(total)), ranges.argmin(axis=1)
     return spells.mean(axis=0)[best], ranges[best]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from analytics.signal import vectors
 from analytics.signal.filters import Filter, low_pass
 from analytics.signal.grid import RATE_HZ, Grid, to_grid
-from analytics.signal.windows import Floats, Mask, bridged, near, shifted, window_count, window_sum
+from analytics.signal.windows import Floats, Mask, bridged, near, shifted, window_count, window_mean, window_sum
 from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Stream
 
@@ -18,13 +18,15 @@ STILL_RAD_S = 0.1
 ROLLING_RAD_S = 0.3
 LEAST_ROLL_RAD = 1.5  # Within 3 s either way; less is a nudge or a knock.
 USUAL_RADIUS_M = 0.3
+MOST_CAMBER = 0.4  # As a sine.
 
 FULL_SCALES_RAD_S = np.radians([125, 250, 500, 1000, 2000])
 PLATEAU_TOLERANCE = 0.002
 PLATEAU_SHARE = 0.1
 
 PUSH_RISE_RAD_S = 0.12
-STROKE_RISE_RAD_S, STROKE_DIP_RAD_S = 0.3, 0.24
+PUSH_SWING_SHARE = 0.25  # A shallower dip parts two shoulders of one push.
+STROKE_RISE_RAD_S, STROKE_SWING_RAD_S = 0.3, 0.3
 STROKE_REACH_S = 5
 
 
@@ -73,7 +75,7 @@ def analyse_wheel(acceleration: Stream, gyroscope: Stream, start_s: int, end_s: 
     propelled = rolling & _propelled(rolling, strokes)
     activity = np.select([propelled, rolling, covered], [Activity.PROPULSION, Activity.PUSHED, Activity.REST], 0)
     inside = slice(REACH_S, -REACH_S)
-    times_us = gravity.time_us(second, peaks % RATE_HZ)[propelled[second]]
+    times_us = gravity.time_us(sample=peaks % RATE_HZ, second=second)[propelled[second]]
     return WheelSeconds(
         covered[inside],
         np.where(covered, speed, np.nan)[inside].astype(np.float32),
@@ -92,21 +94,19 @@ def _grid(stream: Stream, start_s: int, end_s: int) -> Grid:
 
 def _spin(gravity: Grid, gyro: Grid, plateau_rad_s: Floats) -> tuple[Floats, Mask]:
     """Angular speed about the axle as (second, sample), and the seconds in which the gyroscope clips."""
-    circling = _circling(gravity.signal * near(gravity.covered, 2)[:, None])
-    swept = np.cross(_next(circling), circling, axis=0) * gravity.covered[:, None]  # Gravity turns against the wheel.
-    up = vectors.unit(gravity.signal) * gravity.covered[:, None]
-    # Turning a corner is a rotation about the vertical, so what is left of the gyroscope lies along the axle.
-    level = (gyro.signal - up * vectors.dot(up, gyro.signal)) * gyro.covered[:, None]
+    circling = _circling(gravity.signal * near(gravity.covered, 2)[:, None]) * gravity.covered[:, None]
+    rotation = gyro.signal * gyro.covered[:, None]
     doubtful = gravity.covered & (~gyro.covered | (plateau_rad_s > 0))
-    witness = np.where(doubtful[:, None], swept * (RATE_HZ / STANDARD_GRAVITY**2), level)
-    axle = vectors.main_axis(window_sum(vectors.covariance(witness), AXLE_REACH_S, AXLE_REACH_S))[:, :, None]
-    by_gyroscope = np.abs(vectors.dot(axle, gyro.signal)) * gyro.covered[:, None]
+    axle = _axle(gravity, circling, rotation, doubtful)
+    upward = vectors.unit(circling - axle * vectors.dot(axle, circling))  # In the wheel's plane.
+    # A cambered wheel's axle is not level, so a gyroscope takes some of each corner for spin.
+    lean = vectors.dot(axle[:, :, 0], window_mean(gravity.mean, gravity.covered, AXLE_REACH_S, AXLE_REACH_S))
+    camber = np.arcsin(np.clip(lean / STANDARD_GRAVITY, -MOST_CAMBER, MOST_CAMBER))[:, None]
+    by_gyroscope = np.abs(vectors.dot(axle, rotation) - np.tan(camber) * vectors.dot(upward, rotation))
     usual_limit = (np.abs(plateau_rad_s[:, None] / FULL_SCALES_RAD_S - 1) < 0.03).any(axis=1) & gyro.covered
     if not doubtful.any():
         return by_gyroscope, usual_limit
-    in_plane = vectors.dot(circling, _next(circling)) - vectors.dot(axle, circling) * vectors.dot(axle, _next(circling))
-    angle = np.arctan2(vectors.dot(axle, swept), np.maximum(in_plane, -np.abs(vectors.dot(axle, swept)) * 2) + 1e-6)
-    by_gravity = np.abs(vectors.dot(axle, _UNDO_SURGE(axle * angle))) * RATE_HZ
+    by_gravity = _gravity_spin(upward, axle)
     missing_rad = window_sum(vectors.mean(by_gravity - 1.03 * by_gyroscope) * gyro.covered, 1, 1)
     clipped = usual_limit | ((plateau_rad_s > 0) & gyro.covered & (missing_rad > 0))
     replaced = near(clipped | ~gyro.covered, 1) & ~(gyro.covered & near(~gravity.covered, 1))
@@ -114,11 +114,21 @@ def _spin(gravity: Grid, gyro: Grid, plateau_rad_s: Floats) -> tuple[Floats, Mas
     return by_gyroscope + weight * (by_gravity - by_gyroscope), clipped
 
 
-def _highest(values: Floats, before: int, after: int) -> Floats:
-    result = values.copy()
-    for by in range(-before, after + 1):
-        np.maximum(result, shifted(values, by), out=result)
-    return result
+def _axle(gravity: Grid, circling: Floats, rotation: Floats, doubtful: Mask) -> Floats:
+    """Its direction in each second, of either sign. A corner is a rotation about the vertical, and is left out."""
+    up = vectors.unit(gravity.signal) * gravity.covered[:, None]
+    witness = rotation - up * vectors.dot(up, rotation)
+    if doubtful.any():
+        swept = np.cross(_next(circling), circling, axis=0) * (RATE_HZ / STANDARD_GRAVITY**2)
+        witness = np.where(doubtful[:, None], swept, witness)
+    return vectors.main_axis(window_sum(vectors.covariance(witness), AXLE_REACH_S, AXLE_REACH_S))[:, :, None]
+
+
+def _gravity_spin(upward: Floats, axle: Floats) -> Floats:
+    later = _next(upward)
+    # The small term keeps a gap's zeros, whatever their sign, from reading as half a turn.
+    angle = np.arctan2(vectors.dot(axle, np.cross(later, upward, axis=0)), vectors.dot(upward, later) + 1e-9)
+    return np.abs(vectors.dot(axle, _UNDO_SURGE(axle * angle))) * RATE_HZ
 
 
 def _next(signal: Floats) -> Floats:
@@ -142,7 +152,7 @@ def _plateaus(gyroscope: Stream, start_s: int, end_s: int) -> Floats:
         high = np.flatnonzero(axis > 0.9 * FULL_SCALES_RAD_S[0])
         top = np.zeros_like(result)
         np.maximum.at(top, second[high], axis[high])
-        ceiling = _highest(top, 5, 5)
+        ceiling = np.max([shifted(top, by) for by in range(-5, 6)], axis=0)
         stuck = high[axis[high] >= ceiling[second[high]] * (1 - PLATEAU_TOLERANCE)]
         result = np.maximum(result, ceiling * (np.bincount(second[stuck], minlength=len(result)) >= needed))
     return result
@@ -153,15 +163,22 @@ def _peaks(spin: Floats) -> tuple[NDArray[np.float64], Mask]:
     smooth = _STROKE_BAND(spin[None])
     # Without its trend, since speed may only level off between the first pushes from rest.
     ripple, speed = (smooth - _TREND(smooth)).ravel(), smooth.ravel()
-    half_s = RATE_HZ // 2
-    rise = speed + _highest(-speed, half_s + 2, 0)
-    at = np.flatnonzero((ripple >= _highest(ripple, 3, 3)) & (ripple > 0) & (rise >= PUSH_RISE_RAD_S))
+    at = np.flatnonzero((ripple[1:-1] > np.maximum(ripple[:-2], 0)) & (ripple[1:-1] >= ripple[2:])) + 1
     at = at[(at > RATE_HZ) & (at < len(speed) - RATE_HZ)]
-    dip = ripple[at] - ripple[at[:, None] + np.arange(RATE_HZ * 3 // 4)].min(axis=1)
-    at, dip = at[dip >= PUSH_RISE_RAD_S / 2], dip[dip >= PUSH_RISE_RAD_S / 2]
-    before, top, after = (ripple[at + step].astype(np.float64) for step in (-1, 0, 1))
-    between = (after - before) / (2 * (2 * top - before - after) + 1e-9)
-    return at + np.round(between * 8) / 8, (rise[at] >= STROKE_RISE_RAD_S) & (dip >= STROKE_DIP_RAD_S)
+    steps = np.arange(RATE_HZ * 3 // 4)
+    before, after = (ripple[at, None] - ripple[at[:, None] + side * steps] for side in (-1, 1))
+    rise = speed[at] - speed[at[:, None] - steps].min(axis=1)
+    dip = np.minimum(_depth(before), _depth(after))
+    swing = np.ptp(np.hstack([before, after]), axis=1)
+    kept = (rise >= PUSH_RISE_RAD_S) & (dip >= np.maximum(PUSH_RISE_RAD_S / 2, PUSH_SWING_SHARE * swing))
+    left, right = before[kept, 1].astype(np.float64), after[kept, 1].astype(np.float64)
+    strong = (rise >= STROKE_RISE_RAD_S) & (swing >= STROKE_SWING_RAD_S)
+    return at[kept] + np.round(4 * (left - right) / (left + right)) / 8, strong[kept]
+
+
+def _depth(below_peak: Floats) -> Floats:
+    """How far each row sinks before it rises above its peak."""
+    return (below_peak * np.logical_and.accumulate(below_peak >= 0, axis=1)).max(axis=1)
 
 
 def _propelled(rolling: Mask, strokes: Floats) -> Mask:
