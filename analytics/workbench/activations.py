@@ -1,0 +1,120 @@
+"""Putting a model to use, saying first what that would change, and taking it out again."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+
+from accounts.access import log_access
+from accounts.models import Placement, User
+from analytics.models import Day
+from analytics.recompute import recompute
+from analytics.timeline.calendar import local_date
+from analytics.workbench import model_files
+from analytics.workbench.active import sensor_set
+from analytics.workbench.models import Activation, Dated, Version
+from analytics.workbench.registry import Entry
+from ingestion.models import Part
+from ingestion.readers.errors import BadInput
+from ingestion.readers.streams import US_PER_S
+from ingestion.samples import HOUR_S
+
+_LONGEST_DAY_S = 25 * HOUR_S
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Days that have what a model needs, and whose samples are still kept."""
+
+    today: int
+    past: int
+    people: int
+
+
+def reach(entry: Entry, sensor_sets: Sequence[str], person: User | None) -> Reach:
+    parts = Part.objects.exclude(path="").filter(
+        person=OuterRef("person"),
+        hour_s__gt=OuterRef("start_s") - HOUR_S,
+        hour_s__lt=OuterRef("end_s"),
+        last_us__gte=OuterRef("start_s") * US_PER_S,
+        first_us__lt=OuterRef("end_s") * US_PER_S,
+    )
+    days = (person.days if person else Day.objects).filter(worn_minutes__gt=0)
+    days = days.annotate(**{placement: Exists(parts.filter(placement=placement)) for placement in Placement.values})
+    now_s, today, past, people = time.time(), 0, 0, set()
+    for person_id, end_s, summary, *has in days.values_list("person", "end_s", "summary", *Placement.values).iterator():
+        recorded = sensor_set(placement for placement, there in zip(Placement.values, has, strict=True) if there)
+        if recorded in sensor_sets and _could_answer(entry.card, summary):
+            today, past = today + (end_s > now_s), past + (end_s <= now_s)
+            people.add(person_id)
+    return Reach(today, past, len(people))
+
+
+def _could_answer(card: dict[str, Any], summary: dict[str, Any]) -> bool:
+    sensors = {*summary["sensors"], *["heart_rate"] * bool(summary["heart_rate"])}
+    return (
+        sensors.issuperset(card["sensors"])
+        and all(summary["profile"].get(field) is not None for field in card["profile"])
+        and (card["target"] == "activity" or any(summary["activity_minutes"][name] for name in card["activities"]))
+    )
+
+
+@transaction.atomic
+def activate(admin: User, entry: Entry, sensor_sets: Sequence[str], person: User | None, past: bool) -> Activation:
+    """From today on, or with `past` on every day. Earlier activations stay behind it, as the next best."""
+    if entry.version:
+        entry = Entry.of(Version.objects.select_for_update().defer("predictions").get(pk=entry.version.pk))
+        assert entry.version
+        model_files.load(entry.version)
+    if entry.obstacle:
+        raise BadInput(entry.obstacle)
+    if not sensor_sets or not set(sensor_sets) <= set(entry.sensor_sets):
+        raise BadInput("choose at least one set of sensors that has all which the model needs")
+    activation = Activation.objects.create(
+        name=entry.name,
+        title=entry.title,
+        target=entry.card["target"],
+        version=entry.version,
+        person=person,
+        sensor_sets=list(sensor_sets),
+        start_s=0 if past else int(time.time()),
+        created_by=admin,
+    )
+    log_access(admin, [person] if person else [], f"chose the model “{entry.title}” for your estimates")
+    _recompute(activation, activation.start_s or 0)
+    return activation
+
+
+@transaction.atomic
+def extend_to_past(activation: Activation) -> None:
+    if Activation.objects.filter(pk=activation.pk, end_s=None).update(start_s=0):
+        _recompute(activation, 0)
+
+
+@transaction.atomic
+def roll_back(activation: Activation, past: bool) -> None:
+    """From today on, or with `past` as if it had never been active."""
+    _recompute(activation, close(activation, past))
+
+
+def close(row: Dated, past: bool) -> int:
+    """Ends it, and returns the second from which days change."""
+    row.refresh_from_db(fields=["start_s", "end_s"])
+    row.end_s = (row.start_s or 0) if past else int(time.time()) if row.end_s is None else row.end_s
+    row.save(update_fields=["end_s"])
+    return row.end_s
+
+
+def recompute_from(person: User, second: int) -> None:
+    recompute(person, local_date(second, person.zone) if second else None)
+
+
+def _recompute(activation: Activation, since_s: int) -> None:
+    always = set.intersection(*(set(sensors.split("+")) for sensors in activation.sensor_sets))
+    parts = Part.objects.filter(person=OuterRef("pk"), hour_s__gt=since_s - _LONGEST_DAY_S - HOUR_S)
+    people = User.objects.filter(Exists(parts.filter(placement__in=always or Placement.values)))
+    for person in people.filter(pk=activation.person_id) if activation.person_id else people.order_by("pk"):
+        recompute_from(person, since_s)

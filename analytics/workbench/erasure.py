@@ -1,0 +1,91 @@
+"""Taking people out of a study, and out of all that was made from it."""
+
+from django.core.files.base import ContentFile
+from django.db import transaction
+
+from analytics.training.report import forget
+from analytics.workbench import activations, model_files, runs
+from analytics.workbench.models import FOLDER, Notice, Participant, Run, Study, Version
+from ingestion.files import NewFiles
+from ingestion.readers.errors import BadInput
+
+ERASED = "its file was erased, since it held the rows of someone who has left the study: train it again"
+
+
+@transaction.atomic
+def remove_participant(participant: Participant) -> None:
+    study = participant.study
+    runs.lock_study(study)
+    runs.cancel(participant.runs.all())
+    _forget(study, {participant.code})
+    runs.erase_with_commit(path for recording in participant.recordings.all() for path in recording.paths)
+    participant.delete()
+
+
+def remove_from_table(study: Study, column: str, code: str) -> int:
+    """Drops the rows that have this code in the column, and says how many there were."""
+    from analytics.workbench.study_data import load_table
+
+    with NewFiles(FOLDER) as files, transaction.atomic():
+        runs.lock_study(study)
+        study.refresh_from_db()
+        table = load_table(study)
+        left = table.without(column, code)
+        if len(left) == len(table):
+            raise BadInput(f"no row has '{code}' in the column '{column}': check both")
+        if not len(left):
+            raise BadInput("no row would be left: delete the table instead")
+        at = table.sheet.need(column)
+        _forget(study, set(table.sheet.cells(at)) - set(left.sheet.cells(at)))
+        runs.erase_with_commit([study.table])
+        study.table, study.table_rows = files.save(ContentFile(left.to_csv())), len(left)
+        study.save()
+        files.keep()
+    return len(table) - len(left)
+
+
+@transaction.atomic
+def delete_study(study: Study) -> None:
+    """Versions that store no rows stay, with the figures over everyone."""
+    runs.lock_study(study)
+    study.refresh_from_db()
+    runs.cancel(study.runs.all())
+    codes = set(study.participants.values_list("code", flat=True))
+    for card, predictions in Version.objects.filter(run__study=study).values_list("card", "predictions"):
+        codes |= {*card["data"]["people"], *(row["person"] for row in predictions)}
+    _forget(study, codes)
+    for participant in study.participants.prefetch_related("recordings"):
+        runs.erase_with_commit(path for recording in participant.recordings.all() for path in recording.paths)
+    runs.erase_with_commit([study.table])
+    study.runs.filter(version=None).delete()
+    study.delete()
+
+
+def _forget(study: Study, codes: set[str]) -> None:
+    """Running work is stopped first: whatever it stored before that is then among what is cleaned."""
+    runs.restart(study.runs.filter(kind__in=(Run.Kind.TRAIN, Run.Kind.COMPARE), state__in=Run.UNFINISHED))
+    for run in study.runs.filter(report__isnull=False):
+        for code in codes:
+            run.report = forget(run.report or {}, code)
+        run.save(update_fields=["report"])
+    for version in Version.objects.select_for_update(of=["self"]).filter(run__study=study):
+        data = version.card["data"]
+        learned_from = codes.intersection(data["people"])
+        data["people"] = [code for code in data["people"] if code not in codes]
+        data["removed"] = data.get("removed", 0) + len(learned_from)
+        version.predictions = [row for row in version.predictions if row["person"] not in codes]
+        if learned_from and version.card["stores_rows"] and version.path:
+            _erase_model(version)
+        version.save()
+
+
+def _erase_model(version: Version) -> None:
+    in_force = list(version.activations.filter(end_s=None))
+    for activation in in_force:
+        activations.roll_back(activation, past=False)
+    runs.erase_with_commit([version.path])
+    transaction.on_commit(lambda: model_files.forget_loaded(older_than_s=0))
+    version.path, version.problem = "", ERASED
+    fate = "was deactivated and erased, and the next best model has taken over" if in_force else "was erased"
+    text = f"“{version.title}” stored the rows of someone who has left its study, so it {fate}."
+    Notice.objects.create(text=text, version=version)

@@ -1,0 +1,171 @@
+from django.db import models
+
+from accounts.models import User
+
+FOLDER = "workbench/"
+TRAINED_PREFIX = "trained_"
+
+
+class Study(models.Model):
+    """Participants with their recordings, or else one ready table of features."""
+
+    name = models.CharField(max_length=100)
+    timezone = models.CharField(max_length=64, default="UTC")  # Of every time that is typed or shown.
+    simulated = models.BooleanField(default=False)
+    simulation = models.JSONField(null=True)  # Arguments of `simulated_study`, whose samples are made when read.
+    table = models.CharField(max_length=200, blank=True)  # Where the table lies.
+    table_columns = models.JSONField(default=list)
+    table_rows = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+
+class Participant(models.Model):
+    """With a `person`, that account's own recordings are read during the stages, and never copied."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="participants", db_index=False)
+    code = models.CharField(max_length=60)
+    person = models.ForeignKey(User, models.CASCADE, null=True, related_name="participations")
+    wheelchair_user = models.BooleanField(default=True)
+    mass_kg = models.FloatField()
+    height_cm = models.FloatField(null=True)
+    age_years = models.FloatField(null=True)
+    sex = models.CharField(max_length=6, blank=True)
+    ipaq = models.CharField(max_length=8, blank=True)
+    peak_heart_rate_bpm = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["study", "code"], name="one_participant_a_code"),
+            models.UniqueConstraint(fields=["study", "person"], name="one_participant_a_person"),
+        ]
+
+
+class Recording(models.Model):
+    participant = models.ForeignKey(Participant, models.CASCADE, related_name="recordings")
+    name = models.CharField(max_length=200)
+    placement = models.CharField(max_length=5)
+    format = models.CharField(max_length=60)
+    warnings = models.JSONField(default=list)
+    start_s = models.BigIntegerField()
+    end_s = models.BigIntegerField()
+    parts = models.JSONField()  # For each Parquet file: placement, sensor, hour_s and path.
+
+    @property
+    def paths(self) -> list[str]:
+        return [part["path"] for part in self.parts]
+
+
+class Stage(models.Model):
+    participant = models.ForeignKey(Participant, models.CASCADE, related_name="stages")
+    label = models.CharField(max_length=100)
+    start_s = models.BigIntegerField()
+    end_s = models.BigIntegerField()
+    test = models.CharField(max_length=100, blank=True)
+    activity = models.PositiveSmallIntegerField(null=True)
+
+
+class Cart(models.Model):
+    participant = models.ForeignKey(Participant, models.CASCADE, related_name="carts")
+    name = models.CharField(max_length=200)
+    calorimetry = models.JSONField()  # A `Calorimetry`, with its start and offset.
+
+
+class Run(models.Model):
+    """One piece of work on the training queue, and what came of it."""
+
+    class Kind(models.TextChoices):
+        TRAIN = "train", "Training"
+        COMPARE = "compare", "Comparison"
+        IMPORT = "import", "Import"
+        READ = "read", "Recording"
+
+    class State(models.TextChoices):
+        QUEUED = "queued", "Waiting"
+        RUNNING = "running", "Running"
+        DONE = "done", "Done"
+        FAILED = "failed", "Failed"
+        CANCELLED = "cancelled", "Cancelled"
+
+    UNFINISHED = (State.QUEUED, State.RUNNING)
+
+    kind = models.CharField(max_length=7, choices=Kind)
+    title = models.CharField(max_length=200)
+    study = models.ForeignKey(Study, models.SET_NULL, null=True, related_name="runs")
+    participant = models.ForeignKey(Participant, models.CASCADE, null=True, related_name="runs")
+    request = models.JSONField(default=dict)
+    upload = models.CharField(max_length=200, blank=True)  # Where its file lies, until that has been read.
+    state = models.CharField(max_length=9, choices=State, default=State.QUEUED)
+    progress = models.FloatField(default=0)
+    message = models.TextField(blank=True)  # What it is doing, or why it failed.
+    report = models.JSONField(null=True)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    @property
+    def unfinished(self) -> bool:
+        return self.state in self.UNFINISHED
+
+
+class Version(models.Model):
+    """What one training gave. It has no file where its card says that it cannot run, or once that was erased."""
+
+    run = models.OneToOneField(Run, models.CASCADE, related_name="version")
+    card = models.JSONField()
+    predictions = models.JSONField(default=list)  # For people whom the model had not seen.
+    path = models.CharField(max_length=200, blank=True)
+    problem = models.TextField(blank=True)  # Why its file gives no model.
+
+    @property
+    def name(self) -> str:
+        return f"{TRAINED_PREFIX}{self.pk}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.card['title']}, version {self.pk}"
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.card["data"]["simulated"])
+
+
+class Dated(models.Model):
+    """It holds on each day that ends after `start_s`, and no later than `end_s`. From 0 it holds for all the past."""
+
+    start_s = models.BigIntegerField(null=True)
+    end_s = models.BigIntegerField(null=True)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def in_force(self) -> bool:
+        return self.start_s is not None and self.end_s is None
+
+
+class Activation(Dated):
+    name = models.CharField(max_length=60)  # A version's, or the key of a published equation.
+    title = models.CharField(max_length=200)
+    target = models.CharField(max_length=9)
+    version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="activations")
+    person = models.ForeignKey(User, models.CASCADE, null=True, related_name="activations")
+    sensor_sets = models.JSONField()  # Such as "chair+wrist": it holds on days when just those recorded.
+    failure = models.TextField(blank=True)  # The last time that the model raised.
+
+
+class Calibration(Dated):
+    """A draft until it has a start."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="calibrations")
+    values = models.JSONField()  # Fields of `Subject`.
+    energy_models = models.JSONField()  # The names of the active models that the correction was fitted to.
+    report = models.JSONField()
+
+
+class Notice(models.Model):
+    """Something that admins must know, until one of them dismisses it."""
+
+    text = models.TextField()
+    version = models.ForeignKey(Version, models.CASCADE, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)

@@ -1,0 +1,67 @@
+"""The registry's entries: trained versions, published equations and what is built in."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from django.conf import settings
+
+from accounts.models import Placement
+from analytics.workbench.active import sensor_set
+from analytics.workbench.descriptions import version_named
+from analytics.workbench.models import Version
+
+_ONLY_IN_STUDIES = {"chest", "back"}
+SIMULATION_ALONE = "It learned from simulation alone, so it can be activated only in the demo."
+COMPARISON_ONLY = "It is here for comparison only, and cannot be activated."
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A trained version, or without one a published equation."""
+
+    name: str
+    title: str
+    card: dict[str, Any]
+    version: Version | None = None
+    comparison_only: bool = False
+
+    @classmethod
+    def of(cls, version: Version) -> "Entry":
+        return cls(version.name, version.title, version.card, version)
+
+    @property
+    def obstacle(self) -> str:
+        """Why it cannot be activated, if it cannot."""
+        if self.comparison_only:
+            return COMPARISON_ONLY
+        if self.card["why_not"]:
+            return str(self.card["why_not"])
+        if self.version and self.version.problem:
+            return f"It cannot run: {self.version.problem}."
+        if lacking := sorted(_ONLY_IN_STUDIES.intersection(self.card["sensors"])):
+            return f"It needs a sensor on the {' and '.join(lacking)}, which people wear only in a study."
+        return SIMULATION_ALONE if self.version and self.version.simulated and not settings.ACTIDOTE_DEMO else ""
+
+    @property
+    def sensor_sets(self) -> list[str]:
+        """Every set of the platform's sensors that has those which it needs."""
+        needed = {"wheel" if sensor == "force" else sensor for sensor in self.card["sensors"]} - {"heart_rate"}
+        sets = (chosen for size in (1, 2, 3) for chosen in combinations(Placement.values, size))
+        return [sensor_set(chosen) for chosen in sets if needed <= set(chosen)]
+
+
+def trained() -> list[Entry]:
+    return [Entry.of(version) for version in Version.objects.defer("predictions").order_by("-pk")]
+
+
+def published() -> list[Entry]:
+    from analytics.training.published import PUBLISHED
+
+    return [Entry(name, each.title, each.card, None, each.comparison_only) for name, each in PUBLISHED.items()]
+
+
+def find(name: str) -> Entry | None:
+    if version := version_named(name):
+        return Entry.of(version)
+    return next((entry for entry in published() if entry.name == name), None)
