@@ -19,6 +19,12 @@ class Goal(models.Model):
     set_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
+    @property
+    def label(self) -> str:
+        if self.kind == self.Kind.OWN:
+            return f"{self.weekly_minutes:,} active minutes a week"
+        return self.get_kind_display()
+
 
 class Note(models.Model):
     """A clinician's note: for its author alone, or shown to the patient too."""

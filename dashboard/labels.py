@@ -1,0 +1,33 @@
+"""What pages call the activities, intensities, scales and sensors."""
+
+from collections.abc import Iterable
+
+from analytics.timeline.periods import PeriodSummary
+from analytics.timeline.summary import DaySummary
+
+ACTIVITIES = {
+    "propulsion": "Pushing",
+    "propulsion_uphill": "Pushing uphill",
+    "arm_activity": "Arm activity",
+    "desk_work": "Desk work",
+    "pushed": "Being pushed",
+    "rest": "Rest",
+    "not_worn": "Not worn",
+}
+BANDS = {
+    "standard": {"none": "At rest or pushed", "light": "Light", "moderate": "Moderate", "vigorous": "Vigorous"},
+    "sci": {"sedentary": "Sedentary", "light": "Light", "moderate": "Moderate or more"},
+}
+SCALES = {"standard": "standard scale", "sci": "SCI scale"}
+SENSORS = {"chair": "chair", "wrist": "wrist", "wheel": "wheel", "force": "handrim"}
+
+
+def band_minutes(summary: DaySummary | PeriodSummary, scale: str) -> dict[str, float]:
+    """Minutes for each key of `BANDS[scale]`."""
+    return summary.sci_minutes if scale == "sci" else summary.minutes
+
+
+def listed(words: Iterable[str]) -> str:
+    """`chair, wrist and wheel`."""
+    items = list(words)
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,77 @@
+"""The links that each role finds at the top of every page."""
+
+from dataclasses import dataclass
+
+from django.urls import NoReverseMatch, reverse
+
+from accounts.access import ME
+from accounts.models import User
+
+# The name of a route, its label and its icon.
+_PLACES = {
+    "today": ("Today", "today"),
+    "week": ("Week", "week"),
+    "trends": ("Trends", "trend"),
+    "devices": ("Devices", "device"),
+    "goal": ("Goal", "goal"),
+    "recordings": ("Recordings", "upload"),
+    "notes": ("Notes", "note"),
+    "report": ("Report", "file"),
+    "profile": ("Profile", "person"),
+    "calibration": ("Calibration", "flask"),
+    "patient": ("Overview", "person"),
+    "sharing": ("Sharing", "people"),
+    "panel": ("Patients", "people"),
+    "invite-patient": ("Invite", "mail"),
+    "workbench": ("Workbench", "flask"),
+    "admin-accounts": ("Accounts", "people"),
+    "status": ("Status", "pulse"),
+    "settings": ("Settings", "settings"),
+    "account_logout": ("Sign out", "exit"),
+}
+_PATIENT = ("patient", "today", "week", "trends", "goal", "notes", "report", "devices", "recordings", "profile")
+_ABOUT_A_PERSON = {*_PATIENT, "calibration"}
+_MAIN = {
+    "user": ("today", "week", "trends", "devices"),
+    "clinician": ("panel", "invite-patient"),
+    "admin": ("workbench", "admin-accounts", "status"),
+}
+_OWN_MENU = ("goal", "recordings", "notes", "report", "profile", "sharing")
+_BELONGS_TO = {"day": "today", "day-method": "today", "day-report": "today", "period-method": "week"}
+
+
+@dataclass(frozen=True)
+class Link:
+    address: str
+    label: str
+    icon: str
+    current: bool
+
+
+def name_for(viewer: User, person: User) -> str:
+    """What stands for the person in an address."""
+    return ME if viewer.pk == person.pk else person.username
+
+
+def main_links(viewer: User, route: str) -> list[Link]:
+    return _links(_MAIN[viewer.role], ME, route)
+
+
+def menu_links(viewer: User, route: str) -> list[Link]:
+    own = _OWN_MENU if viewer.role == User.Role.USER else ()
+    return _links((*own, "settings", "account_logout"), ME, route)
+
+
+def patient_links(patient: User, route: str) -> list[Link]:
+    return _links((*_PATIENT, "calibration"), patient.username, route)
+
+
+def _links(routes: tuple[str, ...], name: str, current: str) -> list[Link]:
+    links = []
+    for route in routes:
+        try:
+            address = reverse(route, args=[name] if route in _ABOUT_A_PERSON else [])
+        except NoReverseMatch:
+            continue
+        links.append(Link(address, *_PLACES[route], current=route == _BELONGS_TO.get(current, current)))
+    return links

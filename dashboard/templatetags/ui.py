@@ -1,0 +1,95 @@
+"""The components of templates/components, and filters that put figures into words."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from django import template
+from django.templatetags.static import static
+from django.utils.html import format_html, format_html_join
+
+from accounts.models import User
+from dashboard import labels, navigation, plotly_files, units
+from dashboard.charts import Chart
+
+register = template.Library()
+
+
+def _figure_filter(words: Callable[..., str]) -> None:
+    def show(value: Any, *unit: str) -> str:
+        return units.NOTHING if value is None or value == "" else words(value, *unit)
+
+    register.filter(words.__name__, lambda value, unit=None: show(value, *([unit] if unit else [])))
+
+
+for _words in (units.energy, units.mass, units.minutes, units.duration, units.distance, units.number, units.percent):
+    _figure_filter(_words)
+
+
+@register.filter
+def activity_label(name: str) -> str:
+    return labels.ACTIVITIES.get(name, name)
+
+
+@register.filter
+def scale_label(scale: str) -> str:
+    return labels.SCALES[scale]
+
+
+@register.filter
+def big_numbers(text: Any) -> str:
+    """Sets the words of `about 420 kcal` smaller than its number."""
+    pieces = re.split(r"(\d+(?:[.,:]\d+)*%?)", str(text))
+    if len(pieces) == 1:
+        return str(text)
+    shown = (
+        piece if index % 2 or not piece else format_html("<small>{}</small>", piece)
+        for index, piece in enumerate(pieces)
+    )
+    return format_html_join("", "{}", ((piece,) for piece in shown))
+
+
+@register.simple_tag
+def icon(name: str) -> str:
+    return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("site/icons.svg"), name)
+
+
+@register.inclusion_tag("components/header.html", takes_context=True)
+def site_header(context: template.Context) -> dict[str, Any]:
+    """Error pages may have no request, or one that no middleware has seen."""
+    request, person = context.get("request"), context.get("person")
+    viewer = getattr(request, "user", None)
+    if not isinstance(viewer, User):
+        return {}
+    route = getattr(getattr(request, "resolver_match", None), "url_name", "")
+    person = person if isinstance(person, User) else None
+    patient = person if person and person.pk != viewer.pk and viewer.role == User.Role.CLINICIAN else None
+    return {
+        "viewer": viewer,
+        "main": navigation.main_links(viewer, route),
+        "menu": navigation.menu_links(viewer, "" if patient else route),
+        "patient": patient,
+        "patient_links": navigation.patient_links(patient, route) if patient else [],
+        "simulated": person and person.simulated,
+    }
+
+
+@register.inclusion_tag("components/chart.html")
+def chart(chart: Chart, table: bool = True) -> dict[str, Any]:
+    plotly = {"script": plotly_files.script_address(), "style_ids": plotly_files.style_ids()}
+    return {"chart": chart, "table": table and chart.columns, **plotly}
+
+
+@register.inclusion_tag("components/stat.html")
+def stat(label: str, value: Any, note: str = "", icon: str = "", how: str = "") -> dict[str, Any]:
+    return {"label": label, "value": value, "note": note, "symbol": icon, "how": how}
+
+
+@register.inclusion_tag("components/how.html")
+def how(address: str, about: str, anchor: str = "") -> dict[str, Any]:
+    return {"address": f"{address}#{anchor}" if anchor else address, "about": about}
+
+
+@register.inclusion_tag("components/copy.html")
+def copy(text: str, label: str) -> dict[str, Any]:
+    return {"text": text, "label": label}

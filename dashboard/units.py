@@ -1,0 +1,55 @@
+"""Figures in words, rounded as far as estimates deserve and in the reader's units."""
+
+KJ_PER_KCAL = 4.184
+KG_PER_LB = 0.45359237
+NOTHING = "–"
+
+
+def energy_in(kcal: float, unit: str) -> float:
+    return kcal * KJ_PER_KCAL if unit == "kJ" else kcal
+
+
+def mass_in(mass_kg: float, unit: str) -> float:
+    return mass_kg / KG_PER_LB if unit == "lb" else mass_kg
+
+
+def number(value: float) -> str:
+    """Whole, but with a decimal where that would hide a small amount."""
+    return f"{value:.1f}" if 0.05 <= abs(value) < 0.95 else f"{round(value):,}"
+
+
+def energy(kcal: float, unit: str = "kcal") -> str:
+    """`about 420 kcal`: to the nearest ten from 100 on."""
+    value = energy_in(kcal, unit)
+    return f"about {number(round(value, -1) if value >= 100 else value)} {unit}"
+
+
+def mass(mass_kg: float, unit: str = "kg") -> str:
+    return f"{round(mass_in(mass_kg, unit), 1):g} {unit}"
+
+
+def minutes(value: float) -> str:
+    """`40 s` or `135 min`, for figures that are set against a goal in minutes."""
+    seconds = round(value * 60)
+    return f"{seconds} s" if 0 < seconds < 60 else f"{round(value):,} min"
+
+
+def duration(value_minutes: float) -> str:
+    """`40 s`, `35 min` or `2 h 15 min`."""
+    hours, rest = divmod(round(value_minutes), 60)
+    if not hours:
+        return minutes(value_minutes)
+    return f"{hours:,} h {rest} min" if rest else f"{hours:,} h"
+
+
+def distance(metres: float) -> str:
+    return f"{round(metres)} m" if round(metres) < 1000 else f"{metres / 1000:,.1f} km"
+
+
+def percent(share: float) -> str:
+    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def count(value: float, one: str, many: str = "") -> str:
+    """`1 valid day`, `1,500 pushes`."""
+    return f"{round(value):,} {one if round(value) == 1 else many or one + 's'}"
