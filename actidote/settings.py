@@ -129,8 +129,8 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["accounts.authentication.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["accounts.authentication.Reads"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "ingestion.api.conventions.AlwaysJson",
-    "DEFAULT_THROTTLE_CLASSES": ["ingestion.api.conventions.RequestRate"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "ingestion.api.policies.AlwaysJson",
+    "DEFAULT_THROTTLE_CLASSES": ["ingestion.api.policies.RequestRate"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "ingestion.api.conventions.answer_error",
 }

@@ -15,7 +15,7 @@ from ingestion.readers.checks import EARLIEST_US, EPOCH, FUTURE_YEARS, LARGEST, 
 from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.json_nesting import Nesting
 from ingestion.readers.plausibility import MotionEvidence
-from ingestion.readers.streams import COLUMNS, US_PER_S, ReadOptions, Stream
+from ingestion.readers.streams import COLUMNS, US_PER_S, Stream
 from ingestion.samples import join
 from ingestion.uploads import local_path
 
@@ -45,7 +45,7 @@ def refuse_wrong_unit(stream: Stream) -> None:
 
 def _from_file(body: bytes) -> list[Stream]:
     with local_path(File(io.BytesIO(body))) as path:
-        reading = formats.read(path, ReadOptions(any_rate=True))
+        reading = formats.read(path)
         if not reading.has_start:
             raise BadInput("The chunk counts time from zero. Send seconds since 1970, or ISO 8601.")
         blocks: list[Stream] = []

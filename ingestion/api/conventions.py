@@ -1,18 +1,13 @@
-"""What holds on every route of the API: JSON answers, one shape of error, and limits."""
+"""What holds on every route of the API: one shape of error, and a limit on the body."""
 
-import threading
-import time
 from typing import Any
 
-from django.conf import settings
 from django.db import IntegrityError
 from django.http import UnreadablePostError
 from drf_spectacular.utils import OpenApiResponse
 from rest_framework import exceptions, serializers
-from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.throttling import BaseThrottle
 from rest_framework.views import exception_handler
 
 from ingestion.jobs import is_outage, log_failure
@@ -71,30 +66,3 @@ def read_body(request: Request) -> bytes:
     if len(body) < declared_bytes(request):
         raise UnreadablePostError
     return body
-
-
-class AlwaysJson(DefaultContentNegotiation):
-    """Apps send all kinds of `Accept`, and none is a reason to refuse their samples."""
-
-    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
-        return renderers[0], renderers[0].media_type
-
-
-class RequestRate(BaseThrottle):
-    """A bucket for each token, in each web process: it holds with Redis down, and costs no query."""
-
-    _buckets: dict[str, tuple[float, float]] = {}
-    _lock = threading.Lock()
-
-    def allow_request(self, request: Request, view: Any) -> bool:
-        if request.auth is None:
-            return True
-        now, burst, key = time.monotonic(), settings.ACTIDOTE_REQUEST_BURST, request.auth.digest
-        with self._lock:
-            left, then = self._buckets.get(key, (burst, now))
-            left = min(burst, left + (now - then) * settings.ACTIDOTE_REQUESTS_PER_S)
-            self._buckets[key] = (left - 1 if left >= 1 else left, now)
-        return bool(left >= 1)
-
-    def wait(self) -> float:
-        return max(1.0, 1 / float(settings.ACTIDOTE_REQUESTS_PER_S))

@@ -1,0 +1,1 @@
+"""Simulated people, put through the real pipeline."""

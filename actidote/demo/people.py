@@ -1,0 +1,43 @@
+"""The demo's accounts."""
+
+from datetime import timedelta
+
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import tokens
+from accounts.models import User
+from actidote.demo.cast import ADMIN, CAST, CLINICIAN, DAYS, Character, evening_zone
+from dashboard.models import Goal
+
+_DEVICES = {"chair": "Simulated phone", "wrist": "Simulated watch", "wheel": "Simulated wheel sensor"}
+
+
+@transaction.atomic
+def create_accounts(password: str) -> None:
+    """Makes them once. An account that a visitor has deleted stays deleted."""
+    if User.objects.filter(simulated=True).exists():
+        return
+    shared = {"password": make_password(password), "simulated": True, "welcomed": True, "timezone": evening_zone()}
+    User.objects.create(username=ADMIN, display_name="Simulated admin", role=User.Role.ADMIN, **shared)
+    clinician = User.objects.create(
+        username=CLINICIAN, display_name="Simulated clinician", role=User.Role.CLINICIAN, **shared
+    )
+    for character in CAST:
+        _furnish(User.objects.create(username=character.username, **character.profile, **shared), character, clinician)
+    rehab = User.objects.get(username="demo-rehab")
+    rehab.goals.create(kind=Goal.Kind.SCI_HEART, since=rehab.today() - timedelta(days=2 * DAYS), set_by=clinician)
+    text = "A simulated note. Short rolls count too: little and often is a good way back in."
+    rehab.notes.create(author=clinician, text=text, shown_to_patient=True)
+
+
+def _furnish(person: User, character: Character, clinician: User) -> None:
+    joined = timezone.now() - timedelta(days=DAYS)
+    heard = timezone.now() - timedelta(days=character.days_ago.start)
+    person.masses.create(since=joined.date(), mass_kg=character.persona.mass_kg)
+    person.shares.create(clinician=clinician)
+    for placement in _DEVICES.keys() & dict(character.streams).keys():
+        tokens.issue(person, placement, label=_DEVICES[placement])
+    person.shares.update(created_at=joined)
+    person.tokens.update(created_at=joined, last_contact_at=heard, last_samples_at=heard)

@@ -1,0 +1,75 @@
+"""The ways in which the same samples can arrive, and the days that come of them."""
+
+import json
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from actidote.cli.main import main
+from ingestion import jobs
+from tests.factories import as_columns, as_csv, bearer
+
+DAYS = "/api/v1/people/me/days/?from=2020-01-01&to=2027-01-01"
+
+
+def upload(client, headers, content, **fields):
+    return client.post("/api/v1/uploads/", {"file": SimpleUploadedFile("a.csv", content), **fields}, headers=headers)
+
+
+def send(client, headers, method, route, body=None):
+    body = body if isinstance(body, bytes) else json.dumps(body or {})
+    return client.generic(method, f"/api/v1/{route}", body, "application/json", headers=headers)
+
+
+def pieces(stream, rows):
+    return [stream.rows(slice(first, first + rows)) for first in range(0, len(stream), rows)]
+
+
+def put_chunk(client, headers, number, stream, session="s1"):
+    return send(client, headers, "PUT", f"sessions/{session}/chunks/{number}/", as_columns(stream))
+
+
+def message(stream, number=0, extra=()):
+    rows = zip(stream.time_us.tolist(), stream.values.tolist(), strict=True)
+    items = [
+        {"name": "totalacceleration", "time": t * 1000, "values": dict(zip("xyz", v, strict=True))} for t, v in rows
+    ]
+    return {"messageId": number, "sessionId": "run-1", "deviceId": "phone", "payload": [*items, *extra]}
+
+
+def watch_items(stream):
+    rows = zip(stream.time_us.tolist(), stream.values.tolist(), strict=True)
+    gravity = {"gravityX": 0, "gravityY": 0, "gravityZ": 9.81}
+    return [
+        {
+            "name": "wrist motion",
+            "time": t * 1000,
+            "values": {"accelerationX": x, "accelerationY": y, "accelerationZ": z - 9.81, **gravity},
+        }
+        for t, (x, y, z) in rows
+    ]
+
+
+def days(client, person):
+    jobs.run_all()
+    return client.get(DAYS, headers=bearer(person)).json()["results"]
+
+
+def analyzed(tmp_path, capsys, *options, **streams):
+    """What the command line makes of these streams, each named for its option."""
+    files = []
+    for option, stream in streams.items():
+        (path := tmp_path / f"{option}.csv").write_bytes(as_csv(stream))
+        files += [f"--{option.replace('_', '-')}", str(path)]
+    capsys.readouterr()
+    assert main(["analyze", *files, "--mass", "75", "--json", *options]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def approximately(value):
+    """Equal, but for the last digits of sums."""
+    if isinstance(value, dict):
+        return {name: approximately(inner) for name, inner in value.items()}
+    if isinstance(value, list):
+        return [approximately(inner) for inner in value]
+    return pytest.approx(value, abs=2e-3) if isinstance(value, float) else value
