@@ -40,7 +40,7 @@ def read(source: Source, options: ReadOptions) -> Reading:
         raise BadInput(f"The ActiGraph export has no columns of acceleration. {AGAIN}")
     sensors = [index for channel in channels for index in channel.columns]
     stamps = layout.time_columns(header)[:1]
-    walk = table.batches(columns, stamps + sensors)
+    walk = table.batches(columns, stamps, sensors)
     first = next(walk, None)
     if first is None:
         raise BadInput(cells.NO_ROWS)
@@ -74,7 +74,7 @@ class _Counter:
 
 
 def _is_data(row: list[str]) -> bool:
-    return sum(np.isfinite(numbers.number(cell)) for cell in row[:20]) >= 3
+    return len(row) >= 3 and any(cell.lower() == "nan" or np.isfinite(numbers.number(cell)) for cell in row[:20])
 
 
 def _header(columns: delimited.Table) -> list[str]:

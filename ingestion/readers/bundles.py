@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ingestion.readers import layout, notes, table
+from ingestion.readers import cells, layout, notes, table
 from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.plausibility import NO_GRAVITY
 from ingestion.readers.streams import Reading, ReadOptions, Sensor, Stream
@@ -44,6 +44,8 @@ def _layouts(sources: Mapping[str, Source], warnings: list[str]) -> dict[str, la
         except BadInput as error:
             errors.append(error)
             continue
+        if not has_rows:
+            errors.append(BadInput(cells.NO_ROWS))
         lacks_gravity |= found.lacks_gravity
         channels = [channel for channel in found.channels if channel.sensor not in taken and has_rows]
         if has_rows and len(channels) < len(found.channels):

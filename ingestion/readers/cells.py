@@ -29,7 +29,7 @@ def blocks(
         time_us = times_us(batch)
         timed = time_us != NO_TIME
         values = [_values(channel, batch, mark) for channel in channels]
-        written = [~np.isnan(part).all(axis=1) for part in values]
+        written = [np.logical_or.reduce([~np.isnan(axis) for axis in part.T]) for part in values]
         any_written = np.logical_or.reduce(written)
         untimed += int(np.count_nonzero(any_written & ~timed))
         for channel, part, own in zip(channels, values, written, strict=True):
@@ -50,8 +50,16 @@ def blocks(
         )
 
 
-def _values(channel: Channel, batch: Batch, mark: str) -> NDArray[np.float64]:
+def _values(channel: Channel, batch: Batch, mark: str) -> NDArray[np.float32]:
+    values = np.empty((len(batch[channel.columns[0]]), len(channel.columns)), np.float32)
+    for axis in range(len(channel.columns)):
+        values[:, axis] = _axis(channel, axis, batch, mark)
+    return values
+
+
+def _axis(channel: Channel, axis: int, batch: Batch, mark: str) -> NDArray[np.float64]:
     """Text that is no number gives infinity, which the checks count and drop."""
-    values = np.column_stack([numbers.floats(batch[index], mark, junk=np.inf) for index in channel.columns])
-    values *= channel.factors
-    return values + _values(channel.plus, batch, mark) if channel.plus else values
+    values = numbers.floats(batch[channel.columns[axis]], mark, junk=np.inf)
+    if channel.factors[axis] != 1:
+        values = values * channel.factors[axis]
+    return values + _axis(channel.plus, axis, batch, mark) if channel.plus else values

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -33,9 +34,11 @@ def check(reading: Reading, options: ReadOptions) -> Reading:
     blocks = _sound_rows(reading.blocks, reading.warnings, options.as_written)
     if reading.has_start:
         blocks = _without_strays(blocks, reading.warnings)
-    elif options.start is None:
-        reading.warnings.append(NO_START)
     else:
+        blocks = _within_a_year(blocks, 0, reading.warnings)
+    if not reading.has_start and options.start is None:
+        reading.warnings.append(NO_START)
+    elif not reading.has_start and options.start is not None:
         start_us = _start_us(options.start, options.timezone)
         blocks = (replace(block, time_us=block.time_us + start_us) for block in blocks)
         reading.has_start = True
@@ -53,6 +56,9 @@ def _sound_rows(blocks: Iterable[Stream], warnings: list[str], keep_zeros: bool)
     dropped: Counter[Sensor] = Counter()
     filler = 0
     for block in blocks:
+        if block.sensor != "heart_rate" and _is_flawless(block):
+            yield block
+            continue
         # Column by column, which NumPy does several times as fast as row by row.
         axes = block.values.T
         sound = np.logical_and.reduce([np.abs(axis) < LARGEST[block.sensor] for axis in axes])
@@ -71,6 +77,13 @@ def _sound_rows(blocks: Iterable[Stream], warnings: list[str], keep_zeros: bool)
     if filler:
         counted = "counted here, but will be " * keep_zeros
         warnings.append(f"{rows_were(filler)} {counted}left out as filler: an acceleration of 0,0,0 is no measurement.")
+
+
+def _is_flawless(block: Stream) -> bool:
+    values, largest = block.values, LARGEST[block.sensor]
+    if not (len(values) and -largest < values.min() and values.max() < largest):
+        return False
+    return block.sensor != "acceleration" or bool(values[values[:, 0] == 0].any(axis=1).all())
 
 
 def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
@@ -115,13 +128,16 @@ def _with_unlikely_dates(held: list[Stream], rest: Iterator[Stream], warnings: l
             "times, or replace them with seconds elapsed and give the start."
         )
     warnings.append(f"The recording is dated {year}: the device's clock may not have been set.")
+    yield from _within_a_year(chain(held, rest), middle_us, warnings)
+
+
+def _within_a_year(blocks: Iterable[Stream], of_us: int, warnings: list[str]) -> Iterator[Stream]:
     strays = 0
-    for part in (held, rest):
-        for block in part:
-            keep = np.abs(block.time_us - middle_us) < YEAR_US
-            strays += int(np.count_nonzero(~keep))
-            if keep.any():
-                yield block.rows(keep)
+    for block in blocks:
+        keep = (block.time_us > of_us - YEAR_US) & (block.time_us < of_us + YEAR_US)
+        strays += int(np.count_nonzero(~keep))
+        if keep.any():
+            yield block if keep.all() else block.rows(keep)
     if strays:
         warnings.append(f"{rows_were(strays)} left out for a time far from the rest.")
 

@@ -16,6 +16,7 @@ from ingestion.readers.time_columns import TimeColumn
 
 MAX_DRIFT_US = 2 * US_PER_S
 MAX_ANCHORS = 200
+DAYS = ("day", "serial_day")
 MAX_DATES = 1_000
 HOW_TO_WRITE = "Write times as 2026-03-02T09:30:00.020Z, or as seconds since 1970."
 
@@ -38,6 +39,9 @@ class Clock:
         self._order = self._date_order(first, whole)
         self._local: zones.LocalClock | None = None
         self.has_start = bool(self._day) or self._main.kind not in ("clock", "elapsed")
+        # Dates that stay in 1970 are time elapsed, written by a clock that was never set.
+        if self._main.kind == "dated" and 0 <= self._as_written(first)[0].max() < jumps.YEAR_US:
+            self.has_start = False
         self._continuation = jumps.Continuation(self.has_start, self._main.kind == "clock")
         self._steadier = self._steadier_column(first, judged)
         self._anchor_us: int | None = None
@@ -70,6 +74,10 @@ class Clock:
 
     def _as_written(self, batch: Batch) -> dates.Times:
         column = batch[self._main.index]
+        if self._day and self._day.kind == "serial_day":
+            day_us = self._day.numbers_us(batch[self._day.index])
+            time_us, zoned = dates.parse(column, None, dated=False)
+            return np.where((day_us == NO_TIME) | (time_us == NO_TIME), NO_TIME, day_us + time_us), zoned
         if self._day:
             return dates.parse(joined(batch[self._day.index], column, " "), self._order)
         if self._main.kind in ("dated", "clock"):
@@ -149,7 +157,7 @@ def _jitter_us(time_us: NDArray[np.int64]) -> float:
 
 def _choose(header: Sequence[str], first: Batch, judged: list[TimeColumn]) -> tuple[TimeColumn, TimeColumn | None]:
     """The column that gives the time, and the one that gives its date, if that is another."""
-    day = next((column for column in judged if column.kind == "day"), None)
+    day = next((column for column in judged if column.kind in DAYS), None)
 
     def rank(column: TimeColumn) -> tuple[int, int]:
         title = header[column.index].lower()
@@ -165,7 +173,7 @@ def _choose(header: Sequence[str], first: Batch, judged: list[TimeColumn]) -> tu
         return is_constant, kinds.index(column.kind)
 
     usable = [
-        column for column in judged if column.kind != "day" and (header[column.index] or column.kind != "elapsed")
+        column for column in judged if column.kind not in DAYS and (header[column.index] or column.kind != "elapsed")
     ]
     if not usable:
         if day:
@@ -178,5 +186,5 @@ def _choose(header: Sequence[str], first: Batch, judged: list[TimeColumn]) -> tu
         example = next(iter(first[index].drop_null().slice(0, 1).to_pylist()), "")
         cause = f"holds {notes.quoted(str(example))}, which is no time" if example else "is empty"
         raise BadInput(f"The column {notes.quoted(header[index])} {cause}. {HOW_TO_WRITE}")
-    main = min(usable, key=rank)
+    main = min(usable, key=rank) if len(usable) > 1 else usable[0]
     return main, day if main.kind == "clock" else None

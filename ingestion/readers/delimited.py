@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain, repeat
 from typing import BinaryIO
 
@@ -19,6 +19,7 @@ SEPARATORS = (",", ";", "\t", "|")
 SPACES = " "
 MAX_PREAMBLE_LINES = 500
 SAMPLE_ROWS = 300
+MAX_CELL_LINES = 4
 MAX_BROKEN_ROWS = 100_000
 EMPTY = "The file is empty. Export the recording again."
 
@@ -68,7 +69,24 @@ def likely_separator(lines: Sequence[str]) -> str:
 
 
 def _is_blank(line: str) -> bool:
-    return not line.strip(' \t,;|"\xa0') or line.startswith("#")
+    return not line.strip(' \t,;|"\xa0') or _is_comment(line)
+
+
+def _is_comment(line: str) -> bool:
+    """A spreadsheet's errors, such as #N/A, begin with the same sign."""
+    return line.startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?]|#+[,;\t])", line)
+
+
+def _records(lines: list[str]) -> Iterator[str]:
+    """Joins the few lines of a quoted cell with line breaks. A quotation mark that is never closed costs one row."""
+    index = 0
+    while index < len(lines):
+        count = 1
+        if lines[index].count('"') % 2:
+            after = lines[index + 1 : index + MAX_CELL_LINES]
+            count = next((at + 2 for at, line in enumerate(after) if line.count('"') % 2), 1)
+        yield " ".join(lines[index : index + count])
+        index += count
 
 
 class Table:
@@ -93,7 +111,7 @@ class Table:
             raise BadInput(EMPTY)
         *top, rest = head.split(b"\n", MAX_PREAMBLE_LINES + SAMPLE_ROWS)
         lines = [line.decode() for line in (top if len(top) == MAX_PREAMBLE_LINES + SAMPLE_ROWS else [*top, rest])]
-        index, self._separator = _find(lines[:MAX_PREAMBLE_LINES], is_header)
+        index, self._separator = _find(lines[:MAX_PREAMBLE_LINES], is_header, has_header)
         self.preamble = [split(line, self._separator) for line in lines[:index] if not declared_separator(line)]
         self.header = split(lines[index].lstrip("#%/ "), self._separator) if has_header else []
         index += has_header
@@ -102,7 +120,7 @@ class Table:
             self.header = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
             index += 1
         self.sample = [split(line, self._separator) for line in lines[index:][:SAMPLE_ROWS] if not _is_blank(line)]
-        self.mark = numbers.decimal_mark(cell for row in self.sample for cell in row[:100])
+        self.mark = numbers.table_mark([row[:100] for row in self.sample])
         self._measure()
         self._chunks = chain([head[sum(len(line) + 1 for line in top[:index]) :] if index <= len(top) else b""], chunks)
 
@@ -127,11 +145,12 @@ class Table:
         extras = self._broken or self._has_comments or any(map(any, self.preamble))
         return not extras and max(self._widths) <= len(self.header)
 
-    def batches(self, columns: Sequence[int]) -> Iterator[list[pa.Array]]:
-        """Arrays of text, with nulls for empty cells. Can be walked once."""
+    def batches(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[list[pa.Array]]:
+        """Arrays of text, with nulls for empty cells; `numeric` columns may come as floats. Can be walked once."""
         rows = 0
         for chunk in self._whole_lines():
-            arrays = self._parse_quickly(chunk, columns) or self._parse_by_line(chunk, columns)
+            arrays = self._parse_quickly(chunk, columns, numeric) if numeric and self.mark else None
+            arrays = arrays or self._parse_quickly(chunk, columns, ()) or self._parse_by_line(chunk, columns)
             rows += len(arrays[0])
             if self._broken > max(MAX_BROKEN_ROWS, rows):
                 raise BadInput("Most rows do not fit the header, so the file is damaged. Export it again.")
@@ -163,7 +182,7 @@ class Table:
             return False
         return _digits(cells[-1]) < min(map(_digits, ends))
 
-    def _parse_quickly(self, chunk: bytes, columns: Sequence[int]) -> list[pa.Array] | None:
+    def _parse_quickly(self, chunk: bytes, columns: Sequence[int], numeric: Collection[int]) -> list[pa.Array] | None:
         if self._separator == SPACES or max(columns) >= self._width or b"#" in chunk:
             return None
         names = [str(index) for index in range(self._width)]
@@ -174,7 +193,8 @@ class Table:
                 pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
                 pyarrow.csv.ParseOptions(delimiter=self._separator),
                 pyarrow.csv.ConvertOptions(
-                    column_types=dict.fromkeys(wanted, pa.string()),
+                    column_types={names[index]: pa.float64() if index in numeric else pa.string() for index in columns},
+                    decimal_point=self.mark or ".",
                     include_columns=wanted,
                     null_values=[""],
                     strings_can_be_null=True,
@@ -184,15 +204,15 @@ class Table:
         except pa.ArrowInvalid:
             return None
         # A stray quotation mark swallows the lines after it.
-        if not len(table) or (b'"' in chunk and len(table) < chunk.count(b"\n")):
+        if not len(table) or table.column(0).num_chunks > 1 or (b'"' in chunk and len(table) < chunk.count(b"\n")):
             return None
-        return [table.column(names[index]).combine_chunks() for index in columns]
+        return [table.column(names[index]).chunk(0) for index in columns]
 
     def _parse_by_line(self, chunk: bytes, columns: Sequence[int]) -> list[pa.Array]:
         cells: list[list[str]] = [[] for _ in columns]
-        for line in chunk.decode().split("\n"):
+        for line in _records(chunk.decode().split("\n")):
             if _is_blank(line):
-                self._has_comments |= line.startswith("#")
+                self._has_comments |= _is_comment(line)
                 continue
             row = split(line, self._separator)
             if len(row) not in self._widths and (len(row) < self._width or any(row[max(self._widths) :])):
@@ -209,13 +229,14 @@ def _digits(cell: str) -> tuple[int, int]:
     return (1, len(fraction[0])) if fraction else (0, len(whole))
 
 
-def _find(lines: list[str], is_header: RowTest) -> tuple[int, str]:
+def _find(lines: list[str], is_header: RowTest, has_header: bool) -> tuple[int, str]:
     for separators in (SEPARATORS, (SPACES,)):
         for index, line in enumerate(lines):
             rows = {separator: split(line.lstrip("#%/ "), separator) for separator in separators if separator in line}
             fitting = [separator for separator, row in rows.items() if is_header(row)]
             if fitting:
-                return index, max(fitting, key=lambda separator: (len(rows[separator]), separator != ","))
+                # In a row of numbers, commas beside another separator are decimal marks.
+                return index, max(fitting, key=lambda found: (has_header * len(rows[found]), found != ","))
     separator = likely_separator(lines)
     raise NoHeader(
         "The file has no header row that names its columns. Export it again, or add one.",

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ingestion.readers import cells, dates, delimited, jumps, layout, numbers, table, zones
+from ingestion.readers import cells, dates, delimited, jumps, layout, table, zones
 from ingestion.readers.arrays import NO_TIME, from_texts
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import Reading, ReadOptions
@@ -41,12 +41,12 @@ def read(source: Source, options: ReadOptions) -> Reading:
         return jumps.without_spikes(np.where((time_us == NO_TIME) | zoned, time_us, time_us - offset_us))
 
     channels = layout.find(["time", "acc_x (g)", "acc_y (g)", "acc_z (g)"]).channels
-    blocks = cells.blocks(table.batches(columns, range(4)), times_us, channels, columns.mark, warnings)
+    blocks = cells.blocks(table.batches(columns, [0], [1, 2, 3]), times_us, channels, columns.mark, warnings)
     return Reading("GENEActiv CSV", blocks, warnings)
 
 
 def _is_data(row: list[str]) -> bool:
-    return len(row) > 3 and ":" in row[0] and all(np.isfinite(numbers.number(cell)) for cell in row[1:4])
+    return len(row) > 3 and bool(re.search(r"\d:\d\d", row[0])) and row[0][0].isdigit()
 
 
 def _offset_us(preamble: list[list[str]]) -> int | None:

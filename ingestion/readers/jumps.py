@@ -19,6 +19,8 @@ RESET_ROWS = 25
 def without_spikes(time_us: NDArray[np.int64]) -> NDArray[np.int64]:
     """A copy, with `NO_TIME` for the strays."""
     time_us = time_us.copy()
+    if len(time_us) and time_us[0] != NO_TIME and (time_us[1:] >= time_us[:-1]).all():
+        return time_us
     known = np.flatnonzero(time_us != NO_TIME)
     time_us[known[_spikes(time_us[known])]] = NO_TIME
     return time_us
@@ -52,6 +54,8 @@ class Continuation:
             self._first_us = self._last_us = int(time_us[0])
         steps_us = np.diff(time_us, prepend=self._last_us)
         self._last_us = int(time_us[-1])
+        if not self._shift_us and steps_us.min() >= 0:
+            return time_us
         shifts_us = np.zeros(len(time_us), np.int64)
         shifts_us[0] = self._shift_us
         for index in np.flatnonzero(steps_us < -US_PER_S // 2):

@@ -142,7 +142,7 @@ def find(header: Sequence[str], context: str = "", units: dict[str, Unit] | None
             _check_complete(kind, stem, axes, header, chosen)
         elif kind not in chosen:
             chosen[kind] = _channel(kind, [axes[axis] for axis in range(3)], header, (units or {}).get(kind))
-        elif _rank(stem) == _rank(headings[chosen[kind].columns[0]].stem) and not stem.startswith("motion"):
+        elif _rank(stem) == _rank(headings[chosen[kind].columns[0]].stem):
             used, other = (notes.quoted(header[index]) for index in (chosen[kind].columns[0], axes[0]))
             layout.warnings.append(
                 f"The table has both {used} and {other}, and only the first of these sensors was read."
@@ -167,7 +167,7 @@ def _rank(stem: str) -> int:
         return 0
     if stem in ("acc", "gyro", "force"):
         return 1
-    return 3 if len(stem) < 2 or re.search("raw|uncal", stem) else 2
+    return 3 if len(stem) < 2 or re.search("raw|uncal|^motion", stem) else 2
 
 
 def _check_complete(

@@ -2,8 +2,10 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -17,8 +19,9 @@ MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "na
 
 _PLAIN = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _PLAIN_NUMBER = re.compile(_PLAIN)
+_UNIT_BESIDE = re.compile(r"(?<=\d) ?(bpm|m?g|m/s(\^?2|²)|rad/s)\s*$")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_SPACED = re.compile(r"-?\d{1,3}([ '’\xa0\u202f\u2009]\d{3})+([.,]\d*)?")
+_SPACED = re.compile(r"-?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
 _GROUPED = {
     ".": re.compile(r"-?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"-?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -43,16 +46,41 @@ def decimal_mark(cells: Iterable[str]) -> str:
     return "," if votes[","] > votes["."] else "."
 
 
+def table_mark(rows: list[list[str]]) -> str:
+    """As `decimal_mark`, but 1,004 in a column with 998, or in a row with -52, is a whole number."""
+    cells = [cell for row in rows for cell in row]
+    marked = [cell.lstrip("+-−") for cell in cells if re.fullmatch(r"[-+−]?[\d.,]*[.,]\d+([eE].*)?", cell)]
+    mark = decimal_mark(cells)
+    if not marked or not all(map(_EITHER_WAY.fullmatch, marked)):
+        return mark
+    columns = [column for column in zip_longest(*rows, fillvalue="") if any(map(_EITHER_WAY.search, column))]
+    has_hundreds = any(re.fullmatch(r"-?[1-9]\d\d", cell) for column in columns for cell in column)
+    is_grouped = has_hundreds or sum(bool(re.fullmatch(r"-\d+", cell)) for cell in cells) > len(rows) / 4
+    return mark if not is_grouped else "." if mark == "," else ","
+
+
 def _plain(text: str, mark: str) -> str | None:
-    text = text.strip().removeprefix("=").strip("\"'").strip().replace("−", "-").replace("–", "-").removeprefix("+")
+    text = (
+        unicodedata.normalize("NFKC", text)
+        .strip()
+        .removeprefix("=")
+        .strip("\"'")
+        .strip()
+        .replace("−", "-")
+        .replace("–", "-")
+        .removeprefix("+")
+    )
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
     elif text.endswith("-"):
         text = f"-{text[:-1]}"
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^-\d.,]", "", text)
-    elif mark and _GROUPED[mark].fullmatch(text):
-        text = text.replace("," if mark == "." else ".", "")
+    for own, other in (".,", ",."):
+        # Only with a single separator does it take the file's mark to tell grouping from a fraction.
+        if _GROUPED[own].fullmatch(text) and (own == mark or own in text or text.count(other) > 1):
+            text = text.replace(other, "")
+            break
     text = text.replace(",", ".")
     return text if _PLAIN_NUMBER.match(text) else None
 
@@ -88,7 +116,7 @@ def floats(column: pa.Array, mark: str = ".", junk: float = math.nan) -> NDArray
 
 
 def _odd_number(cell: str, mark: str, junk: float) -> float:
-    value = number(cell, mark)
+    value = number(_UNIT_BESIDE.sub("", cell), mark)
     return junk if math.isnan(value) and cell.strip().lower() not in MISSING else value
 
 
@@ -117,4 +145,6 @@ def _integer(cell: str, mark: str) -> int:
 def rounded(values: NDArray[np.float64]) -> NDArray[np.int64]:
     """Leaves room for sums and differences: what would not is `NO_TIME`."""
     fits = np.abs(values) < 4e18
+    if fits.all():
+        return np.rint(values).astype(np.int64)
     return np.where(fits, np.rint(np.where(fits, values, 0)).astype(np.int64), NO_TIME)

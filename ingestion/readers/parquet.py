@@ -1,6 +1,6 @@
 """Parquet: the plain file, the stored samples, or any other table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -58,7 +58,7 @@ class _Columns:
         if not layout.is_header(self.header):
             raise BadInput(layout.why_no_recording([self.header]))
 
-    def batches(self, columns: Sequence[int]) -> Iterator[list[pa.Array]]:
+    def batches(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[list[pa.Array]]:
         names = [self._names[index] for index in columns]
         if any(self._names.count(name) > 1 for name in names):
             raise BadInput("Two columns have the same name. Keep one of them.")

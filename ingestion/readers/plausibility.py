@@ -12,6 +12,7 @@ RATE_TOLERANCE = 0.15
 # Consumer gyroscopes end at 2,000 deg/s, which is 35 rad/s; a racing wheel stays below that too.
 MAX_TURN_RAD_S = 40
 MAX_REPEATS = 1_000_000
+THINNED_FROM_ROWS = 20_000
 WINDOW_US = 2 * US_PER_S
 
 NO_GRAVITY = (
@@ -34,6 +35,8 @@ class MotionEvidence:
         self._steps.add(block.time_us)
         if self._steps.repeats > max(MAX_REPEATS, 10_000 * len(self._steps)):
             raise OverLimit(f"More than the limit of {MAX_REPEATS:,} samples share a few times. Export the file again.")
+        if len(block) > THINNED_FROM_ROWS:
+            block = block.rows(slice(None, None, 5))
         sizes = magnitudes(block.values)
         if self._sensor != "acceleration":
             self._magnitudes.add(sizes)
@@ -86,7 +89,12 @@ class MotionEvidence:
             problem = "All acceleration samples have the same time. Export a recording with a time for each sample."
         elif rate_hz is None:
             return
-        elif rate_hz > MAX_RATE_HZ * (1 + RATE_TOLERANCE):
+        elif self._steps.mean_rate_hz > 10 * MAX_RATE_HZ:
+            raise BadInput(
+                f"The times give a rate of {rate_hz:,.0f} Hz, so they contradict their unit. Correct the time column's "
+                "unit in the header, as in 'time (s)'."
+            )
+        elif self._steps.mean_rate_hz > MAX_RATE_HZ * (1 + RATE_TOLERANCE):
             warnings.append(
                 f"The {self._sensor} has a rate of {rate_hz:,.0f} Hz, above the {MAX_RATE_HZ} Hz that the analysis is "
                 "made for. If the sensor was not that fast, name the time column's unit in the header."

@@ -10,6 +10,7 @@ from ingestion.readers.streams import COLUMNS, US_PER_S, Sensor, Stream
 
 BINS_PER_OCTAVE = 512
 OCTAVES = 64
+MOST_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,29 @@ class Quantiles:
     def __init__(self) -> None:
         self._counts = np.zeros(BINS_PER_OCTAVE * OCTAVES, np.int64)
         self._sums = np.zeros(len(self._counts))
+        self._total = 0.0
+        self._size = 0
 
     def __len__(self) -> int:
-        return int(self._counts.sum())
+        return self._size
 
     def add(self, values: NDArray[np.floating] | NDArray[np.int64]) -> None:
+        # Evenly spaced values stand for a long array. The stride is odd, lest it keep step with alternating ones.
+        stride = len(values) // MOST_AT_ONCE | 1
+        self._total += float(values.sum(dtype=np.float64))
+        self._size += len(values)
+        values = values[::stride]
         octaves = np.log2(np.clip(values * 2.0**20, 1, 2.0 ** (OCTAVES - 0.01)))
         bins = (octaves * BINS_PER_OCTAVE).astype(np.intp)
-        self._counts += np.bincount(bins, minlength=len(self._counts))
-        self._sums += np.bincount(bins, values, minlength=len(self._counts))
+        np.add.at(self._counts, bins, stride)
+        np.add.at(self._sums, bins, values * float(stride))
+
+    @property
+    def mean(self) -> float:
+        return self._total / self._size
 
     def at(self, share: float) -> float:
-        index = np.searchsorted(np.cumsum(self._counts), max(share * len(self), 1))
+        index = np.searchsorted(np.cumsum(self._counts), max(share * self._counts.sum(), 1))
         return float(self._sums[index] / self._counts[index])
 
 
@@ -69,7 +81,9 @@ class Steps:
         return len(self._steps_us)
 
     def add(self, time_us: NDArray[np.int64]) -> None:
-        steps_us = np.diff(np.concatenate([self._last_us, np.sort(time_us, kind="stable")]))
+        steps_us = np.diff(np.concatenate([self._last_us, time_us]))
+        if (steps_us[1:] < 0).any():
+            steps_us = np.diff(np.sort(time_us))
         self._steps_us.add(steps_us[steps_us > 0])
         self.repeats += int(np.count_nonzero(steps_us == 0))
         self._last_us = time_us.max(keepdims=True)
@@ -77,6 +91,11 @@ class Steps:
     @property
     def rate_hz(self) -> float | None:
         return US_PER_S / self._steps_us.at(0.5) if len(self) else None
+
+    @property
+    def mean_rate_hz(self) -> float:
+        """Lower than `rate_hz` where samples come in bursts."""
+        return US_PER_S / self._steps_us.mean if len(self) else 0.0
 
 
 class _Totals:

@@ -1,6 +1,6 @@
 """The one reader for any table of times and sensor values, the plain file among them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Protocol
@@ -35,7 +35,7 @@ class Columns(Protocol):
     @property
     def is_regular(self) -> bool: ...
 
-    def batches(self, columns: Sequence[int]) -> Iterator[list[pa.Array]]: ...
+    def batches(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[list[pa.Array]]: ...
 
 
 Opener = Callable[[list[str]], Columns]
@@ -52,12 +52,12 @@ def opener(source: Source) -> Opener:
 
 
 def _is_units(row: list[str]) -> bool:
-    return sum(unit_of(cell) is not None for cell in row) * 2 >= max(sum(map(bool, row)), 1)
+    return any(map(unit_of, row)) and not any(cell.lstrip("-")[:1].isdigit() for cell in row if not unit_of(cell))
 
 
-def batches(table: Columns, columns: Iterable[int]) -> Iterator[Batch]:
-    wanted = list(dict.fromkeys(columns))
-    return (dict(zip(wanted, arrays, strict=True)) for arrays in table.batches(wanted))
+def batches(table: Columns, times: list[int], sensors: list[int]) -> Iterator[Batch]:
+    wanted = list(dict.fromkeys(times + sensors))
+    return (dict(zip(wanted, arrays, strict=True)) for arrays in table.batches(wanted, set(sensors) - set(times)))
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
@@ -76,7 +76,7 @@ def read_columns(
     warnings += found.warnings + [NO_GRAVITY] * found.lacks_gravity
     times = layout.time_columns(table.header)
     sensors = [index for channel in found.channels for index in channel.all_columns]
-    walk = batches(table, times + sensors)
+    walk = batches(table, times, sensors)
     first = next(walk, None)
     if first is None:
         raise BadInput(cells.NO_ROWS)

@@ -143,6 +143,7 @@ def _check_line_lengths(data: bytes) -> None:
 
 def _clean(lines: bytes) -> bytes:
     if b"\0" in lines:
-        # Zeros stand where a write was lost: the halves of rows on either side must not pass for whole ones.
+        lines = re.sub(rb'(?<=[A-Za-z\x80-\xff ])\0+(?=["\n,;\t])', b"", lines)
+        # Other zeros stand where a write was lost: the halves of rows on either side must not pass for whole ones.
         lines = re.sub(b"\0+", b"?\n?", lines)
     return lines if lines.isascii() else _narrow(lines).replace("\ufeff", "").encode()

@@ -14,7 +14,7 @@ from ingestion.readers.headings import heading, unit_of
 from ingestion.readers.streams import US_PER_S
 
 # dated: a date with its time. day: a date alone. clock: hours and minutes alone. serial: a spreadsheet's count of days.
-Kind = Literal["dated", "day", "clock", "epoch", "serial", "elapsed"]
+Kind = Literal["dated", "day", "clock", "epoch", "serial", "serial_day", "elapsed"]
 
 UNIT_NAMES = {US_PER_S: "seconds", 1000: "milliseconds", 1: "microseconds", 0.001: "nanoseconds"}
 JUDGED_ROWS = 2_000
@@ -37,8 +37,8 @@ class TimeColumn:
             time_ns = numbers.integers(column, self.mark)
             return np.where(time_ns == NO_TIME, NO_TIME, (time_ns + 500) // 1000)
         values = numbers.floats(column, self.mark)
-        if self.kind == "serial":
-            return numbers.rounded((values - SERIAL_1970) * dates.DAY_US)
+        if self.kind in ("serial", "serial_day"):
+            return numbers.rounded(np.rint((values - SERIAL_1970) * dates.DAY_US / 1000) * 1000)
         return numbers.rounded(values * self.unit_us)
 
 
@@ -57,6 +57,8 @@ def judge(index: int, title: str, column: pa.Array, mark: str, is_motion: bool) 
     parts = (column.slice(0, JUDGED_ROWS), column.slice(max(JUDGED_ROWS, len(column) - JUDGED_ROWS)))
     values = np.concatenate([numbers.floats(part, mark) for part in parts])
     values = values[np.abs(values) < 1e30]
+    if len(values) and re.search("dat|day", found.name) and (np.isin(values, np.arange(*SERIAL_DAYS))).all():
+        return TimeColumn(index, "serial_day", mark)
     return _number_kind(index, values, mark, unit_us, is_motion) if len(values) else None
 
 
