@@ -25,8 +25,8 @@ PLATEAU_TOLERANCE = 0.002
 PLATEAU_SHARE = 0.1
 
 PUSH_RISE_RAD_S = 0.12
-PUSH_SWING_SHARE = 0.25  # A shallower dip parts two shoulders of one push.
-STROKE_RISE_RAD_S, STROKE_SWING_RAD_S = 0.3, 0.3
+PUSH_SWING_SHARE = 0.2  # A shallower dip parts two shoulders of one push.
+STROKE_RISE_RAD_S, STROKE_SWING_RAD_S = 0.3, 0.35
 STROKE_REACH_S = 5
 
 

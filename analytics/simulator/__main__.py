@@ -56,6 +56,8 @@ def main(argv: list[str] | None = None) -> None:
     for command in (day, plot):
         command.add_argument("--seed", type=int, default=0, help="chooses the person")
     args = parser.parse_args(argv)
+    if args.seed < 0:
+        parser.error("give a --seed of 0 or more")
     try:
         args.run(args)
     except (ValueError, OSError) as error:

@@ -60,7 +60,7 @@ def _shaking(rng: Generator, n: int, rate_hz: int) -> Curve:
         1 / np.hypot(1 - ratio**2, ratio / 3.5), np.minimum(1 + ratio, 2) * (ratio > 1)
     )
     spectrum = np.fft.rfft(rng.standard_normal((3, size), np.float32)) * gain.astype(np.float32)
-    return np.fft.irfft(spectrum)[:, :n] * VIBRATION_SHARES
+    return np.fft.irfft(spectrum)[:, :n].astype(np.float32, copy=False) * VIBRATION_SHARES
 
 
 @cache

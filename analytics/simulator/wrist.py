@@ -180,7 +180,7 @@ def _repeating(scene: Scene, rng: Generator) -> Pose:
         acceleration[rng.integers(3)] -= rng.uniform(0.05, 0.25) * peak * swing
         lean_rad, range_rad = rng.uniform(-0.3, 0.8), rng.uniform(0.15, 1.0 if scene.kind == "weights" else 0.5)
     roll = rng.uniform(0, 2.5) + rng.uniform(0, 0.3) * swing + 0.08 * wander(rng, n, 1)[0]
-    return Pose(lean_rad + range_rad * swing, roll, acceleration)
+    return Pose((lean_rad + range_rad * swing).astype(np.float32), roll, acceleration)
 
 
 POSES: dict[str, Callable[[Scene, Generator], Pose]] = {
