@@ -1,14 +1,18 @@
 """The one place that says who may see whom."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
+from functools import wraps
+from typing import Any, TypeVar, cast
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
-from django.http import Http404
+from django.http import Http404, HttpRequest
 
 from accounts.models import Access, Share, User
 
 ME = "me"
+View = TypeVar("View", bound=Callable[..., Any])
 
 
 class Purpose(Enum):
@@ -51,3 +55,24 @@ def log_access(viewer: User, people: Iterable[User], what: str) -> None:
         for person in people
         if person.pk != viewer.pk
     )
+
+
+def signed_in(request: HttpRequest) -> User:
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user
+
+
+def role_required(*roles: str) -> Callable[[View], View]:
+    """For a view that is closed to all other roles, whatever its address holds."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            if signed_in(request).role not in roles:
+                raise PermissionDenied
+            return view(request, *args, **kwargs)
+
+        return cast(View, guarded)
+
+    return decorate

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Lower
 
 
 class User(AbstractUser):
@@ -22,6 +23,11 @@ class User(AbstractUser):
         CEREBRAL_PALSY = "cerebral_palsy", "Cerebral palsy"
         AMPUTATION = "amputation", "Amputation"
         OTHER = "other", "Something else"
+
+    class Ipaq(models.TextChoices):
+        LOW = "low", "Low"
+        MODERATE = "moderate", "Moderate"
+        HIGH = "high", "High"
 
     class Scale(models.TextChoices):
         STANDARD = "standard", "Standard scale"
@@ -43,11 +49,16 @@ class User(AbstractUser):
     measured_rest_kcal_day = models.FloatField(null=True, blank=True)
     peak_heart_rate_bpm = models.FloatField(null=True, blank=True)
     moderate_cut_point_vmc = models.FloatField(null=True, blank=True)
+    ipaq = models.CharField(max_length=8, blank=True, choices=Ipaq)
 
     scale = models.CharField(max_length=8, choices=Scale, default=Scale.STANDARD)
     energy_unit = models.CharField(max_length=4, choices=[("kcal", "kcal"), ("kJ", "kJ")], default="kcal")
     mass_unit = models.CharField(max_length=2, choices=[("kg", "kg"), ("lb", "lb")], default="kg")
     research_consent_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        verbose_name = "account"
+        constraints = [models.UniqueConstraint(Lower("username"), name="one_name_in_any_case")]
 
     @property
     def name(self) -> str:
@@ -131,3 +142,21 @@ class Access(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["person", "-at"], name="access_by_person")]
+
+
+class Link(models.Model):
+    """A link that expires and works once. Only its digest is stored."""
+
+    class Kind(models.TextChoices):
+        PATIENT = "patient", "Invitation to share with a clinician"
+        CLINICIAN = "clinician", "Invitation to join as a clinician"
+        PASSWORD = "password", "Link to set a password"
+
+    kind = models.CharField(max_length=9, choices=Kind)
+    digest = models.CharField(max_length=64, unique=True)
+    made_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="made_links")  # None: the operator.
+    person = models.ForeignKey(User, models.CASCADE, null=True, related_name="links")  # Of an invitation: who used it.
+    label = models.CharField(max_length=100, blank=True)
+    email = models.EmailField(blank=True)
+    expires_at = models.DateTimeField()
+    used_at = models.DateTimeField(null=True)

@@ -1,5 +1,69 @@
-"""Django's and allauth's settings for signing in."""
+"""Django's and allauth's settings for signing in, and for the mail that goes with it."""
+
+import os as _os
+
+from django.core.exceptions import ImproperlyConfigured as _ImproperlyConfigured
+
+
+def _text(name: str, default: str = "") -> str:
+    return _os.environ.get(name, "").strip() or default
+
+
+def _whole_number(name: str, default: int) -> int:
+    text = _text(name, str(default))
+    if not (text.isascii() and text.isdigit()):
+        raise _ImproperlyConfigured(f"{name} is {text!r}. Set it to a whole number, such as {default}.")
+    return int(text)
+
 
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "account_login"
+SESSION_COOKIE_AGE = _whole_number("ACTIDOTE_SESSION_DAYS", 14) * 24 * 3600
+PASSWORD_RESET_TIMEOUT = 2 * 3600
+
+_VALIDATION = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_VALIDATION}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_VALIDATION}.CommonPasswordValidator"},
+    {"NAME": f"{_VALIDATION}.NumericPasswordValidator"},
+    {"NAME": f"{_VALIDATION}.UserAttributeSimilarityValidator", "OPTIONS": {"user_attributes": ["username", "email"]}},
+]
+
+ACCOUNT_ADAPTER = "accounts.adapters.AccountAdapter"
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_LOGIN_METHODS = {"username"}
+ACCOUNT_RATE_LIMITS = {
+    "login": "60/m/ip",
+    "login_failed": "20/m/ip,5/5m/key",
+    "reset_password": "20/m/ip,5/h/key",
+}
+ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]
+ACCOUNT_REAUTHENTICATION_TIMEOUT = 15 * 60  # Long enough to install an authenticator app with little hand function.
+ALLAUTH_TRUSTED_PROXY_COUNT = _whole_number(
+    "ACTIDOTE_PROXY_COUNT", int(_text("ACTIDOTE_PRODUCTION").lower() in ("1", "true", "yes", "on"))
+)
+
+MFA_ADAPTER = "accounts.adapters.SecondFactorAdapter"
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_ISSUER = "ActiDote"
+MFA_TOTP_TOLERANCE = 1  # A code that took half a minute to type still counts.
+
+_PORTS = {"starttls": 587, "tls": 465, "none": 25}
+_SECURITY = _text("ACTIDOTE_MAIL_SECURITY", "starttls").lower()
+if _SECURITY not in _PORTS:
+    raise _ImproperlyConfigured(f"ACTIDOTE_MAIL_SECURITY is {_SECURITY!r}. Set it to starttls, tls or none.")
+EMAIL_HOST = _text("ACTIDOTE_MAIL_HOST")
+EMAIL_PORT = _whole_number("ACTIDOTE_MAIL_PORT", _PORTS[_SECURITY])
+EMAIL_HOST_USER = _text("ACTIDOTE_MAIL_USER")
+EMAIL_HOST_PASSWORD = _os.environ.get("ACTIDOTE_MAIL_PASSWORD", "")
+EMAIL_USE_TLS, EMAIL_USE_SSL = _SECURITY == "starttls", _SECURITY == "tls"
+EMAIL_TIMEOUT = 10
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'console'}.EmailBackend"
+DEFAULT_FROM_EMAIL = _text("ACTIDOTE_MAIL_FROM", "ActiDote <actidote@localhost>")
+if EMAIL_HOST and not _text("ACTIDOTE_URL"):  # Or a request's Host header would decide where a mailed link leads.
+    raise _ImproperlyConfigured("Mail needs the site's address for its links. Set ACTIDOTE_URL too.")

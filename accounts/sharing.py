@@ -1,0 +1,46 @@
+"""Consent to a clinician, and the record of what was done with it."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Max, Min, QuerySet
+from django.db.models.functions import TruncDate
+from django.utils import timezone
+
+from accounts import links, people
+from accounts.models import Link, Share, User
+
+
+@transaction.atomic
+def accept(link: Link, person: User) -> None:
+    links.use(link, person)
+    _begin(link, person)
+
+
+@transaction.atomic
+def join(link: Link, name: str, password: str, share: bool, **fields: Any) -> User:
+    """A new account from an invitation. Its role comes from the link, never from the form."""
+    role = User.Role.CLINICIAN if link.kind == Link.Kind.CLINICIAN else User.Role.USER
+    person = people.add_person(name, role, password, **fields)
+    links.use(link, person)
+    if share and link.kind == Link.Kind.PATIENT:
+        _begin(link, person)
+    return person
+
+
+def _begin(link: Link, person: User) -> None:
+    Share.objects.get_or_create(person=person, clinician=link.made_by, withdrawn_at=None)
+
+
+def withdraw(person: User, clinician: User) -> None:
+    person.shares.filter(clinician=clinician, withdrawn_at=None).update(withdrawn_at=timezone.now())
+
+
+def looks(person: User) -> QuerySet[Any, Any]:
+    """The access log, newest first, with what one viewer repeated on one of the person's days as one row."""
+    return (
+        person.accesses.annotate(day=TruncDate("at", tzinfo=person.zone))
+        .values("day", "viewer", "viewer__username", "viewer_name", "what")
+        .annotate(times=Count("pk"), first=Min("at"), last=Max("at"), newest=Max("pk"))
+        .order_by("-last", "-newest")
+    )

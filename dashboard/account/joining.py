@@ -1,0 +1,76 @@
+"""Where the links that work once lead."""
+
+from collections.abc import Callable
+from functools import wraps
+
+from allauth.account.forms import ResetPasswordKeyForm
+from allauth.account.utils import perform_login
+from django.contrib import auth, messages
+from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
+
+from accounts import links, sharing
+from accounts.models import Link, User
+from dashboard.account.join_form import JoinForm
+
+LinkView = Callable[[HttpRequest, Link], HttpResponse]
+
+
+def _by_link(*kinds: str) -> Callable[[LinkView], Callable[..., HttpResponse]]:
+    """Opening a link never uses it up, since mail scanners and chat apps open links too."""
+
+    def decorate(view: LinkView) -> Callable[..., HttpResponse]:
+        @login_not_required
+        @sensitive_post_parameters()
+        @require_http_methods(["GET", "HEAD", "POST"])
+        @wraps(view)
+        def opened(request: HttpRequest) -> HttpResponse:
+            try:
+                return view(request, links.find(request.GET.get("key", ""), *kinds))
+            except links.LinkGone:
+                return render(request, "people/link_gone.html", status=404)
+
+        return opened
+
+    return decorate
+
+
+@_by_link(Link.Kind.PASSWORD)
+def set_password(request: HttpRequest, link: Link) -> HttpResponse:
+    person = User.objects.get(links=link)
+    form = ResetPasswordKeyForm(request.POST or None, user=person)
+    if not form.is_valid():
+        return render(request, "people/set_password.html", {"form": form, "account": person})
+    links.set_password_by(link, person, form.cleaned_data["password1"])
+    auth.logout(request)
+    return perform_login(request, person)
+
+
+@_by_link(Link.Kind.PATIENT, Link.Kind.CLINICIAN)
+def join(request: HttpRequest, link: Link) -> HttpResponse:
+    if isinstance(request.user, User):
+        return _accept(request, link, request.user)
+    form = JoinForm(link, request.POST or None)
+    if form.is_valid():
+        given = form.cleaned_data
+        fields = {name: given[name] for name in ("display_name", "email", "timezone") if name in given}
+        try:
+            person = sharing.join(link, given["username"], given["password1"], given.get("share", False), **fields)
+        except ValidationError as error:
+            form.add_error("username", error)
+        else:
+            return perform_login(request, person)
+    return render(request, "people/join.html", {"form": form, "link": link})
+
+
+def _accept(request: HttpRequest, link: Link, person: User) -> HttpResponse:
+    suits = link.kind == Link.Kind.PATIENT and person.role == User.Role.USER
+    if not (suits and request.POST.get("share") == "yes"):
+        return render(request, "people/accept.html", {"link": link, "suits": suits})
+    sharing.accept(link, person)
+    messages.success(request, f"You now share your data with {link.made_by and link.made_by.name}.")
+    return redirect("sharing" if person.welcomed else "welcome")
