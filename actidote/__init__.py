@@ -1,1 +1,6 @@
 """Settings, URLs, the Celery app, the command line and the demo."""
+
+import os
+
+# Before NumPy loads: the arrays are small, and idle BLAS threads spin and double the CPU time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -83,10 +83,6 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "/static/"
-STATICFILES_FINDERS = [
-    "django.contrib.staticfiles.finders.AppDirectoriesFinder",
-    "dashboard.plotly_files.PlotlyFinder",
-]
 WHITENOISE_USE_FINDERS = True
 
 DATABASES: dict[str, Any] = {

@@ -37,6 +37,7 @@ def subject_on(person: User, day: date) -> Subject | None:
         motor_complete_sci=person.motor_complete_sci,
         wheel_diameter_m=person.wheel_diameter_cm / 100,
         peak_heart_rate_bpm=person.peak_heart_rate_bpm,
+        ipaq=cast(Any, person.ipaq or None),
         measured_rest_kcal_day=person.measured_rest_kcal_day,
         moderate_cut_point_vmc=person.moderate_cut_point_vmc,
     )

@@ -56,6 +56,7 @@ def serve(host: str, port: int, before: Callable[[str], None] | None = None) -> 
     if host not in LOOPBACK:
         print("It is open to this network without encryption: fine for a trial at home, not for patients.", flush=True)
     options: dict[str, Any] = {"threads": 8, "connection_limit": 500, "asyncore_use_poll": True, "ident": "ActiDote"}
+    options["clear_untrusted_proxy_headers"] = not settings.ALLAUTH_TRUSTED_PROXY_COUNT
     waitress.serve(application, sockets=[listener], max_request_body_size=MAX_UPLOAD_BYTES, **options)
 
 

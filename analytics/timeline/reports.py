@@ -10,12 +10,12 @@ from analytics.energy.intensity import pate_band, standard_met
 from analytics.energy.methods import NOT_WORN, compendium_method
 from analytics.energy.rest import resting_rate
 from analytics.energy.subject import Subject
+from analytics.timeline.bouts import BOUT_PAUSE_S, SHORTEST_BOUT_S, bout_starts
 from analytics.timeline.seconds import Activity, Mark, Timeline
 
 REST = "rest"
 SELF_REPORTED = "self_reported"
-_SHORTEST_BOUT_S = 5
-_BOUT_PAUSE_S = 10
+_BOUT_REACH_S = SHORTEST_BOUT_S * BOUT_PAUSE_S
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,8 @@ def _reported(sensed: Timeline, code: str, subject: Subject) -> Timeline:
 
 
 def _mend_bouts(timeline: Timeline, first: int, last: int) -> None:
-    """A report can join, split or end bouts: mark again those that start in it or just after it."""
-    marks = timeline.rows["marks"]
-    moving = np.flatnonzero(timeline.rows["activity"] >= Activity.PROPULSION.value)
-    marks[first : last + _BOUT_PAUSE_S] &= ~np.uint8(Mark.BOUT_START.value)
-    for bout in np.split(moving, np.flatnonzero(np.diff(moving) > _BOUT_PAUSE_S) + 1):
-        if len(bout) and bout[-1] >= first - _BOUT_PAUSE_S and bout[0] < last + _BOUT_PAUSE_S:
-            marks[bout] &= ~np.uint8(Mark.BOUT_START.value)
-            if len(bout) >= _SHORTEST_BOUT_S:
-                marks[bout[0]] |= Mark.BOUT_START.value
+    """A report can join, split or end bouts. One that began the day before stays unmarked unless it is touched."""
+    marks, bout_start = timeline.rows["marks"], np.uint8(Mark.BOUT_START.value)
+    near = slice(max(first - _BOUT_REACH_S, 0), last + _BOUT_REACH_S)
+    starts = bout_starts(timeline.rows["activity"] >= Activity.PROPULSION.value)
+    marks[near] = marks[near] & ~bout_start | starts[near] * bout_start
