@@ -5,7 +5,7 @@ import pandas as pd
 
 from analytics.agreement.errors import Agreement, agree, agree_by, equivalence_over_activities
 from analytics.agreement.statistics import EQUIVALENCE_REGIONS_PERCENT, MIN_EQUIVALENCE_ACTIVITIES, Equivalence
-from analytics.training.report import Json, figure, part, points, show, show_interval
+from analytics.training.report import Json, figure, in_order, part, points, show, show_interval
 
 KCAL_MIN = "kcal/min"
 ERROR_COLUMNS = ("Rows", "Absolute error", "Absolute %", "Signed error", "Signed %", "ICC", "ICC, 95% interval")
@@ -55,6 +55,8 @@ def breakdowns(pairs: pd.DataFrame) -> list[Json]:
     for column in ("person", "activity", "intensity"):
         if column in pairs and pairs[column].nunique() <= MAX_GROUPS:
             groups = agree_by(pairs, column)
+            if column == "intensity":
+                groups = {name: groups[name] for name in sorted(groups, key=in_order)}
             rows = [[name, *error_cells(found)] for name, found in groups.items()]
             parts.append(part("table", f"Errors by {column}", (column.capitalize(), *ERROR_COLUMNS), rows))
             if column == "person":

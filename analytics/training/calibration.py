@@ -26,19 +26,28 @@ MAX_OFFSET_KCAL_MIN = 2.0
 REST_RANGE_KCAL_DAY = (500, 4000)
 MODERATE_SCI_MET = 3
 MAX_CUT_POINT_STRETCH = 1.5  # Times the largest count that was seen.
+_NUDGE_KCAL_MIN = 0.05
 
 Values = dict[str, float | None]
 
 
 @dataclass(frozen=True)
 class MeasuredStage:
-    """Steady-state means. The estimate is made without any earlier calibration."""
+    """Steady-state means. The estimate is made without any earlier calibration.
+
+    `rest_share` is how far it follows the resting rate: 1 for Nightingale's equation, 0 for equations 4 and 5.
+    """
 
     label: str
     activity: Activity
     criterion_kcal_min: float
     estimate_kcal_min: float
     vmc: float | None = None
+    rest_share: float = 0.0
+
+    def active_kcal_min(self, rest_before: float, rest: float) -> float:
+        """The estimate above rest, once the resting rate has changed."""
+        return self.estimate_kcal_min + self.rest_share * (rest - rest_before) - rest
 
 
 @dataclass(frozen=True)
@@ -60,19 +69,22 @@ def _uncalibrated(subject: Subject) -> Subject:
 def measure_stages(participant: Participant, plan: Plan | None = None) -> list[MeasuredStage]:
     """The stages that have steady calorimetry, a known activity and a recording."""
     subject, measured = _uncalibrated(participant.subject), []
+    nudged = replace(subject, measured_rest_kcal_day=(resting_rate(subject)[0] + _NUDGE_KCAL_MIN) * MINUTES_PER_DAY)
     for stage in participant.stages:
         gas = Gas.of(participant, stage)
         minutes = steady_windows(gas, "actidote", 60) or steady_windows(gas, "doshmanziari", 60)
         if not minutes or stage.activity is None or stage.activity < Activity.REST:
             continue
-        rows = analyse_span(participant, minutes[0][0], minutes[-1][1], subject, plan).rows
+        span = minutes[0][0], minutes[-1][1]
+        rows, moved = (analyse_span(participant, *span, each, plan).rows for each in (subject, nudged))
         worn = rows["activity"] > Activity.NOT_WORN
         if worn.mean() < MIN_COVERAGE:
             continue
         criterion = float(np.mean([gas.kcal_min(minute, "weir") for minute in minutes]))
         vmc = compute([VMC], participant, [start_s for start_s, _ in minutes], 60, subject)[VMC].mean()
         estimate = float(rows["kcal_min"][worn].mean())
-        measured.append(MeasuredStage(stage.label, stage.activity, criterion, estimate, finite(vmc)))
+        share = round((float(moved["kcal_min"][worn].mean()) - estimate) / _NUDGE_KCAL_MIN, 2)
+        measured.append(MeasuredStage(stage.label, stage.activity, criterion, estimate, finite(vmc), share))
     if not measured:
         raise BadInput(
             f"no stage can be used: calibration takes {RULE_NEEDS['doshmanziari']} and a recording; check the stages' "
@@ -115,7 +127,7 @@ def _fit(stages: Sequence[MeasuredStage], subject: Subject) -> Values:
     old_rest = resting_rate(subject)[0]
     rest = float(np.mean(rests)) if rests else old_rest
     efforts = [stage for stage in stages if stage.activity in EFFORT]
-    estimated = np.array([max(stage.estimate_kcal_min - old_rest, 0) for stage in efforts])
+    estimated = np.array([max(stage.active_kcal_min(old_rest, rest), 0) for stage in efforts])
     scale, offset = _correction(estimated, np.array([stage.criterion_kcal_min - rest for stage in efforts]))
     return {
         "measured_rest_kcal_day": round(rest * MINUTES_PER_DAY) if rests else subject.measured_rest_kcal_day,
@@ -150,10 +162,10 @@ def _corrected(stage: MeasuredStage, subject: Subject, values: Values) -> float:
     """What the pipeline would estimate: rest, plus corrected active energy, and elsewhere no less than rest."""
     old_rest = resting_rate(subject)[0]
     rest = resting_rate(replace(subject, measured_rest_kcal_day=values["measured_rest_kcal_day"]))[0]
+    active = 0 if stage.activity == Activity.REST else stage.active_kcal_min(old_rest, rest)
     if stage.activity in EFFORT:
-        active = (values["active_scale"] or 1) * max(stage.estimate_kcal_min - old_rest, 0)
-        return rest + max(active + (values["active_offset_kcal_min"] or 0), 0)
-    return rest if stage.activity == Activity.REST else max(stage.estimate_kcal_min, rest)
+        active = active * (values["active_scale"] or 1) + (values["active_offset_kcal_min"] or 0)
+    return rest + max(active, 0)
 
 
 def _report(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analytics.pipeline.plan import Model, Plan
+from analytics.training.comparison import Contender
 from analytics.training.progress import Callback, Progress
 from analytics.training.recipes import actidote, doshmanziari, shwetar, table
 from analytics.training.recipes.recipe import Job, Option, Outcome, Recipe
@@ -36,7 +36,7 @@ def run(
     seed: int = 0,
     progress: Callback | None = None,
     name: str = "",
-    beside: Mapping[str, Model | Plan] | None = None,
+    beside: Mapping[str, Contender] | None = None,
 ) -> Outcome:
     """Trains and judges. `progress(fraction, text)` is called before every fit, and may raise to cancel.
 

@@ -48,6 +48,8 @@ class Fitted:
     estimator: Any
     classes: tuple[str, ...]  # Empty for a regressor.
     tuned: Settings
+    lowest: Matrix  # Of each feature among the training rows.
+    highest: Matrix
 
     def predict(self, x: Matrix) -> NDArray[Any]:
         """A value or a class for each row; the columns of `x` are `features`."""
@@ -79,7 +81,8 @@ def fit(
     tuned = _search(learner, x, y, people, seed, progress) if learner.tune else {}
     preparation = _prepare(learner, x)
     estimator = _train(learner, tuned, preparation.transform(x), y, seed)
-    return Fitted(tuple(names[column] for column in columns), preparation, estimator, classes, tuned)
+    features = tuple(names[column] for column in columns)
+    return Fitted(features, preparation, estimator, classes, tuned, x.min(axis=0), x.max(axis=0))
 
 
 def _inner_splits(people: NDArray[Any], seed: int) -> list[Split]:

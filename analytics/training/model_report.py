@@ -9,7 +9,7 @@ from sklearn.metrics import average_precision_score
 
 from analytics.agreement.statistics import accuracy, kappa
 from analytics.training.fitting import Fitted
-from analytics.training.report import Json, part, show
+from analytics.training.report import Json, in_order, part, show
 
 MOST_SHOWN = 15
 FEATURES_PER_COMPONENT = 10  # As in table IV of Doshmanziari 2025.
@@ -17,7 +17,7 @@ COMPONENTS_SHOWN = 5
 
 
 def confusion(measured: pd.Series, estimated: pd.Series) -> pd.DataFrame:
-    labels = sorted({*measured.unique(), *estimated.unique()})
+    labels = sorted({*measured.unique(), *estimated.unique()}, key=in_order)
     counts = pd.crosstab(measured.to_numpy(), estimated.to_numpy())
     return counts.reindex(index=labels, columns=labels, fill_value=0)
 

@@ -12,6 +12,8 @@ MAX_POINTS = 1500
 NO_VALUE = "–"
 SIMULATED = "The study is simulated: these figures show that the method runs, and say nothing of its accuracy."
 
+_RISING = ("none", "sedentary", "light", "moderate", "mvpa", "vigorous")
+
 Json = dict[str, Any]
 
 
@@ -33,6 +35,11 @@ def show_spread(values: Sequence[float]) -> str:
     if len(known) < 2:
         return show(known[0]) if known else NO_VALUE
     return f"{show(float(np.mean(known)))} ± {show(float(np.std(known, ddof=1)))}"
+
+
+def in_order(label: object) -> tuple[int, str]:
+    """Sorts intensities from low to high, and other labels by the alphabet."""
+    return (_RISING.index(label) if label in _RISING else len(_RISING)), str(label)
 
 
 def figure(key: str, label: str, value: float, decimals: int = 2, unit: str = "") -> Json:
@@ -61,14 +68,25 @@ def section(title: str, parts: Iterable[Json], text: str = "") -> Json:
 def assemble(
     title: str, simulated: bool, text: str, figures: list[Json], notes: Iterable[str], sections: Iterable[Json]
 ) -> Json:
+    sections = [each for each in sections if each["parts"] or each["text"]]
+    if simulated:
+        _without_accuracy(figures, sections)
     return {
         "version": REPORT_VERSION,
         "title": title,
         "simulated": simulated,
         "headline": {"text": text, "figures": figures},
         "notes": list(dict.fromkeys([SIMULATED] * simulated + list(notes))),
-        "sections": [each for each in sections if each["parts"] or each["text"]],
+        "sections": sections,
     }
+
+
+def _without_accuracy(figures: list[Json], sections: list[Json]) -> None:
+    """What a model gets right in a simulation is not its accuracy, and is not called so."""
+    for each in figures:
+        each["label"] = each["label"].replace("Accuracy", "Share correct")
+    for each in (each for group in sections for each in group["parts"]):
+        each["columns"] = [column.replace("Accuracy", "Share correct") for column in each["columns"]]
 
 
 def forget(report: Json, person: str) -> Json:

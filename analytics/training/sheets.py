@@ -135,7 +135,8 @@ class Sheet:
 
     def loose_numbers(self, column: int) -> NDArray[np.float64]:
         """NaN where a cell holds no number."""
-        values = np.array([numbers.number(cell, self.mark) for cell in self.cells(column)])
+        cells = from_texts(self.cells(column))
+        values = numbers.floats(cells, self.mark)
         return np.where(np.abs(values) < 1e30, values, np.nan)
 
     def is_numeric(self, column: int) -> bool:

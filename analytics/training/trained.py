@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,15 @@ from analytics.energy.subject import Subject
 from analytics.signal.windows import window_count
 from analytics.timeline.seconds import Activity
 from analytics.training.features.compute import compute
-from analytics.training.fitting import Fitted
 from ingestion.samples import Samples
 
+if TYPE_CHECKING:  # The published equations run through this module too, and need no scikit-learn.
+    from analytics.training.fitting import Fitted
+
 MODAL_REACH_S = 30
+# Daily life goes far beyond a laboratory: a chair on a treadmill never turns. So that a line is not followed out
+# there, a feature is held within its range in training, widened by this share to either side.
+LEEWAY = 0.25
 
 Target = Literal["activity", "energy", "intensity"]
 
@@ -60,7 +65,7 @@ class TrainedModel:
     target: Target
     activities: frozenset[Activity]
     window_s: int
-    fitted: Fitted
+    fitted: "Fitted"
     codes: Mapping[str, int] = field(default_factory=dict)
     modal: bool = False
 
@@ -71,5 +76,7 @@ class TrainedModel:
         return modal_filter(answers)[reach_s:-reach_s] if self.modal else answers
 
     def _answer(self, table: pd.DataFrame) -> Any:
-        answers = self.fitted.predict(table.to_numpy())
+        lowest, highest = self.fitted.lowest, self.fitted.highest
+        leeway = LEEWAY * (highest - lowest)
+        answers = self.fitted.predict(np.clip(table.to_numpy(), lowest - leeway, highest + leeway))
         return [self.codes[answer] for answer in answers] if self.codes else np.maximum(answers, 0)

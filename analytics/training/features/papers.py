@@ -15,6 +15,7 @@ MINUTE_STATISTICS = (
     *(f"p{percent}" for percent in PERCENTILES),
     *("iqr", "cv", "skewness", "kurtosis", "energy"),
 )
+PROFILES = {"all": (*PERSONAL, PEAK_PERCENT), "basic": ("sex", "age", "height_cm", "mass_kg"), "mass": ("mass_kg",)}
 
 
 def _axes(source: str, as_worn: bool) -> tuple[str, ...]:
@@ -64,17 +65,19 @@ def actidote_energy(sensors: Iterable[str], as_worn: bool) -> list[str]:
     for sensor in sensors:
         for source in [sensor] if sensor == "force" else [f"{sensor}_acc", f"{sensor}_gyro"]:
             channels += _channels(source, as_worn) + [f"{source}_norm"] * (source != "force")
-    return _each(channels, ("mean", "sd"))
+    names = _each(channels, ("mean", "sd"))
+    # Without its axes, the mean of a frame's acceleration is gravity, and would tell only one sensor from another.
+    return [name for name in names if as_worn or not (name.startswith("chair_acc") and name.endswith("mean"))]
 
 
-def doshmanziari(placements: Iterable[str], as_worn: bool) -> list[str]:
-    """Table II."""
-    names = _each(["hr"], TIME_DOMAIN)
+def doshmanziari(placements: Iterable[str], as_worn: bool, heart_rate: bool = True, profile: str = "all") -> list[str]:
+    """Table II. `profile` is a key of `PROFILES`."""
+    names = _each(["hr"], TIME_DOMAIN) if heart_rate else []
     for placement in placements:
         channels = [f"{placement}_acc_motion", *_channels(f"{placement}_gyro", as_worn)]
         names += _each(channels, TIME_DOMAIN + FREQUENCY_DOMAIN)
         names += _each([f"{placement}_acc_{'x' if as_worn else 'major'}"], CYCLES)
-    return [*names, *PERSONAL, PEAK_PERCENT]
+    return names + [name for name in PROFILES[profile] if heart_rate or name != PEAK_PERCENT]
 
 
 def shwetar(as_worn: bool) -> list[str]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks, welch
 
-from analytics.signal.grid import RATE_HZ
+from analytics.signal.grid import LOW_PASS_HZ, RATE_HZ
 
 Windows = NDArray[np.float64]
 
@@ -44,7 +44,8 @@ def _entropy(x: Windows) -> Windows:
 
 def _spectrum(x: Windows) -> tuple[Windows, Windows]:
     hertz, density = welch(x, RATE_HZ, nperseg=min(x.shape[1], SPECTRUM_SEGMENT_S * RATE_HZ))
-    return hertz[1:], density[:, 1:]
+    kept = (hertz > 0) & (hertz <= LOW_PASS_HZ)
+    return hertz[kept], density[:, kept]
 
 
 def _peak_frequency(x: Windows) -> Windows:

@@ -39,6 +39,7 @@ SENSOR_SETS = {  # Table 6, in its order.
 }
 _FEATURES = {"all": papers.actidote_all, "satizabal": papers.satizabal_chosen, "grillon": papers.grillon_chosen}
 _SENSORS = choice("sensors", "Sensors", {key: label for key, (label, _) in SENSOR_SETS.items()}, "chair_wrist")
+_SHORT_BOUTS = "It learned from steady half-minutes. In a shorter bout the window holds rest too, so it will run low."
 _CODES = {activity.name.lower(): int(activity) for activity in Activity if activity >= Activity.REST}
 
 
@@ -103,7 +104,7 @@ def _regress(job: Job) -> Outcome:
     learner = Learner("linear", selection="backward" if job.wants("elimination") else "none")
     trial = try_out(job, learner, data, job.progress.within(0.6, 0.7))
     more = [_sensor_sets(job, everything, job.progress.within(0.7, 1))] if job.wants("all_sets") else []
-    return conclude(job, trial, Use("energy", ENERGY_WINDOW_S, PROPELLING), more)
+    return conclude(job, trial, Use("energy", ENERGY_WINDOW_S, PROPELLING), more, [_SHORT_BOUTS])
 
 
 def _sensor_sets(job: Job, everything: Dataset, progress: Progress) -> Json:

@@ -1,5 +1,6 @@
 """Doshmanziari's tables V, VI and VII: subgroups, regressors, placements, and mixtures of users and controls."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,6 +66,10 @@ class Setting:
         return cells
 
 
+def features_at(placements: Iterable[str], job: Job) -> list[str]:
+    return papers.doshmanziari(placements, job.as_worn, job.wants("heart_rate"), job.options["profile"])
+
+
 def subgroups(setting: Setting) -> Json:
     data = setting.data
     groups = {
@@ -97,7 +102,7 @@ def placements(setting: Setting) -> Json:
     for each, share in setting.progress.within(0, 1, "Comparing placements").over(PLACEMENT_SETS):
         label = " + ".join(each).capitalize()
         try:
-            data = usable(moving.only(papers.doshmanziari(each, setting.job.as_worn)), False, optional=["heart_rate"])
+            data = usable(moving.only(features_at(each, setting.job)), False, optional=["heart_rate"])
         except BadInput:
             rows.append([label, "not recorded"])
         else:

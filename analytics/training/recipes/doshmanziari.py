@@ -6,7 +6,6 @@ from typing import Any
 from analytics.timeline.seconds import Activity
 from analytics.training.dataset import Dataset
 from analytics.training.estimators import TITLES
-from analytics.training.features import papers
 from analytics.training.fitting import Learner
 from analytics.training.published import PROPELLING
 from analytics.training.recipes import comparisons
@@ -58,9 +57,9 @@ def _cook(job: Job, learner: Learner, cut: Cut, needs: str, use: Callable[[Datas
     everyone = job.data.participants if "mixtures" in asked else people
     steps = 2 + len(asked)
     shares = [job.progress.within(step / steps, (step + 1) / steps) for step in range(steps)]
-    everything = collect(everyone, cut, papers.doshmanziari(recorded, job.as_worn), WINDOW_S, needs, shares[0])
+    everything = collect(everyone, cut, comparisons.features_at(recorded, job), WINDOW_S, needs, shares[0])
     group = everything.where(everything.rows["person"].isin([each.id for each in people]))
-    data = usable(group.only(papers.doshmanziari(own, job.as_worn)), learner.classify, optional=["heart_rate"])
+    data = usable(group.only(comparisons.features_at(own, job)), learner.classify, optional=["heart_rate"])
     trial = try_out(job, learner, data, shares[1])
     more = [
         _COMPARISONS[name][1](comparisons.Setting(job, learner, data, group, everything, share))
@@ -86,7 +85,17 @@ _PLACEMENT = choice(
     "placement",
     "Motion sensors",
     {"_".join(each): " and ".join(each).capitalize() for each in (*comparisons.PLACEMENT_SETS, ("chair",))},
-    help="Heart rate and the profile are used too. Only the chair, wrist and wheel are recorded in daily life.",
+    help="Only the chair, wrist and wheel are recorded in daily life.",
+)
+_INPUTS = (
+    _PLACEMENT,
+    switch("heart_rate", "Heart rate", True, "A model that uses it gives way to the next wherever none is recorded."),
+    choice(
+        "profile",
+        "Personal characteristics",
+        {"all": "All, as in the paper", "basic": "Sex, age, height and mass", "mass": "Mass alone"},
+        help="The paper's include the IPAQ level and peak heart rate. A model runs only for people who have all it uses.",
+    ),
 )
 _VALIDATION = validation("record_split", "participant_split", "participant")
 
@@ -95,7 +104,7 @@ CLASSIFIER = Recipe(
     "Doshmanziari: lying, sitting and propulsion",
     "A support vector machine with an RBF kernel, on the features of the paper's table II.",
     SOURCE,
-    (_PLACEMENT, PCA, TUNE, _VALIDATION, switch("subgroups", _COMPARISONS["subgroups"][0], False), PEOPLE, AXES),
+    (*_INPUTS, PCA, TUNE, _VALIDATION, switch("subgroups", _COMPARISONS["subgroups"][0], False), PEOPLE, AXES),
     _classify,
 )
 REGRESSION = Recipe(
@@ -105,7 +114,7 @@ REGRESSION = Recipe(
     SOURCE,
     (
         choice("model", "Regressor", {name: TITLES[name] for name in comparisons.REGRESSORS}),
-        _PLACEMENT,
+        *_INPUTS,
         PCA,
         TUNE,
         _VALIDATION,

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from analytics.pipeline.plan import Model, Plan
+from analytics.pipeline.plan import Model
+from analytics.training.comparison import Contender
 from analytics.training.progress import Progress
 from analytics.training.report import Json
 from analytics.training.validation import SCHEMES
@@ -58,7 +59,7 @@ class Job:
     seed: int
     progress: Progress
     name: str
-    beside: Mapping[str, Model | Plan]
+    beside: Mapping[str, Contender]
 
     def wants(self, option: str) -> bool:
         return self.options[option] == "yes"
