@@ -89,10 +89,8 @@ def _local_blocks(archive: Archive, info: dict[str, str], warnings: list[str]) -
 
 def _acceleration(counts: Counts, counts_per_g: float) -> Iterator[Stream]:
     local_us, axes = counts
-    measured = (axes[:, 0] | axes[:, 1] | axes[:, 2]) != 0  # Rows of zeros are filler, written while on USB.
-    if measured.any():
-        stream = Stream("acceleration", local_us, axes * np.float32(STANDARD_GRAVITY / max(counts_per_g, 1)))
-        yield stream if measured.all() else stream.rows(measured)
+    if len(axes):
+        yield Stream("acceleration", local_us, axes * np.float32(STANDARD_GRAVITY / max(counts_per_g, 1)))
 
 
 def _start_us(info: dict[str, str]) -> int:

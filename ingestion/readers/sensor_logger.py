@@ -1,6 +1,7 @@
 """Sensor Logger's CSV export: a zip with a file for each sensor, or one of those files alone."""
 
 import posixpath
+import re
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from functools import partial
@@ -33,8 +34,8 @@ _WHOLE_EXPORT = "Upload the recording's whole zip, or its TotalAcceleration.csv 
 def recognise(head: bytes) -> bool:
     """Whether this starts one of the app's files that has x, y and z, a watch's motion, or heart rate."""
     for line in text.decode(head[: len(head) - len(head) % 4]).lower().splitlines()[:50]:
-        words = set("".join(letter if letter.isalnum() or letter == "_" else " " for letter in line).split())
-        if words >= {"time", "seconds_elapsed"}:
+        words = set(map(plain_name, re.split(r"[,;\t|]", line))) if "elapsed" in line else set()
+        if words >= {"time", "secondselapsed"}:
             return words >= {"x", "y", "z"} or "bpm" in words or words >= {"accelerationx", "rotationratex"}
     return False
 
@@ -111,8 +112,8 @@ def _rows(
     with opener() as file:
         table = delimited.open_table(file, warnings, _is_header)
         header, wanted = [plain_name(cell) for cell in table.header], ["time", *map(str.lower, fields)]
-        if missing := [field for field in wanted if field not in header]:
-            if source.on_watch and source.kind in (Kind.GRAVITY, Kind.GYROSCOPE):
+        if missing := [field for field in ("time", *fields) if field.lower() not in header]:
+            if source.on_watch and source.kind == Kind.GYROSCOPE:
                 return
             raise BadInput(f"A Sensor Logger file has no column {missing[0]}. Upload the export as the app wrote it.")
         lost = 0
@@ -164,7 +165,7 @@ def _sensor_of_axes(path: Path, opener: Callable[[], BinaryIO]) -> str:
     with closing(_rows(opener, Source(Kind.TOTAL, False), ("x", "y", "z"), [])) as pieces:
         rows = next(filter(len, pieces), None)
     if rows is None:
-        raise BadInput("The Sensor Logger file has no readable rows. Export it again.")
+        raise BadInput("The Sensor Logger file has no row with a time and all of x, y and z. Export it again.")
     sizes = np.linalg.norm(rows.values, axis=1)
     if named not in ("totalacceleration", "accelerometeruncalibrated"):
         if np.all(np.abs(sizes - STANDARD_GRAVITY) < 0.002) and (named == "gravity" or np.ptp(rows.values, 0).any()):
@@ -180,4 +181,5 @@ def _rests_near(rows: Rows, gravity: float) -> bool:
     means = np.add.reduceat(rows.values, starts) / np.diff(starts, append=len(rows))[:, None]
     steady = np.percentile(np.linalg.norm(means, axis=1), [10, 50]) / gravity
     sizes = np.percentile(np.linalg.norm(rows.values, axis=1), [10, 50]) / gravity
-    return bool((steady[0] > 0.5 and 0.7 < steady[1] < 1.4) or (sizes[0] > 0.75 and sizes[1] < 1.25))
+    remains = steady[0] > 0.5 and 0.7 < steady[1] < 1.4 and sizes[1] < 2
+    return bool(remains or (sizes[0] > 0.75 and sizes[1] < 1.25))

@@ -44,8 +44,10 @@ class _Sorter:
     def add(self, readings: list[Any]) -> None:
         by_name = defaultdict(list)
         for reading in readings:
-            if type(reading) is dict and type(name := reading.get("sensor", reading.get("name"))) is str:
+            if type(reading) is dict and (name := reading.get("sensor", reading.get("name"))) and type(name) is str:
                 by_name[name[: sources.MAX_NAME_LENGTH]].append(reading)
+            else:
+                self.lost += 1
         for name, named in by_name.items():
             if len(self.names) < _MAX_NAMES:
                 self.names.add(name)

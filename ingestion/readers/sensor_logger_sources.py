@@ -3,6 +3,7 @@
 Names, units and signs are from the app's documentation (github.com/tszheichoi/awesome-sensor-logger).
 """
 
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -81,7 +82,7 @@ class Rows:
 
 
 def plain_name(name: str) -> str:
-    return "".join(letter for letter in name.lower() if letter.isalpha())
+    return "".join(letter for letter in unicodedata.normalize("NFKC", name).lower() if letter.isalpha())
 
 
 @lru_cache(maxsize=256)

@@ -80,7 +80,8 @@ def test_a_file_cut_anywhere(kind, place):
     if kind != "zip":  # Without its Metadata.csv, a cut zip may have the opposite sign.
         assert_part_of(result, kind, slack_rows=kind == "csv")  # A last number may lose digits unseen.
     ends_cleanly = kind == "csv" or (kind.startswith("ax") and len(content) % 512 == 0)
-    assert ends_cleanly or result.warns("cut short")
+    ends_cleanly |= kind == "fit" and FILES[kind][len(content) + 8 :].startswith(b".FIT")
+    assert ends_cleanly or result.warns("cut short") or rows(result) == rows(whole(kind))
 
 
 @pytest.mark.parametrize("kind", FILES)
@@ -96,8 +97,10 @@ def test_a_file_damaged_anywhere(kind, place, lost_bytes, instead):
     whole(kind)
     at = len(FILES[kind]) * place // 10_001
     result = outcome(FILES[kind][:at] + instead + FILES[kind][at + lost_bytes :])
-    if result and kind in WITH_CHECKSUMS:
-        assert_part_of(result, kind)
+    reaches_end = at + lost_bytes > len(FILES[kind]) - 22  # A zip that has lost its end has nothing to be checked by.
+    if result and kind in WITH_CHECKSUMS and not (kind == "old gt3x" and reaches_end):
+        # Damage meets a .gt3x record's one byte of checksum once in 256 times; the zip's own checksum still warns.
+        assert_part_of(result, kind, slack_rows=100 if kind == "gt3x" and result.warns("damaged") else 0)
         assert rows(result) == rows(whole(kind)) or result.warns("damaged") or at + lost_bytes > len(FILES[kind]) - 512
     elif result:
         assert rows(result) <= 2 * rows(whole(kind))

@@ -108,6 +108,7 @@ def test_a_lone_gyroscope_is_known_by_its_name_and_heart_rate_by_its_column():
     "resave",
     [
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace("time,seconds_elapsed", "Time,Seconds Elapsed").encode(),
         lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
         lambda text: ("Morning\r\n\r\n" + text.upper().replace("\n", "\r\n\r\n")).encode(),
     ],
@@ -137,6 +138,17 @@ def test_a_row_from_an_unset_clock_and_rows_of_nan_cost_only_themselves():
 def test_json_saved_another_way_reads_the_same(encoding):
     clean = Recording().json()
     assert_same(read(clean.decode().replace(", ", ",\r\n  ").encode(encoding)).streams, read(clean).streams)
+
+
+def test_a_json_reading_with_no_sensor_is_left_out_with_a_warning():
+    result = read(Recording().json().replace(b'"TotalAcceleration"', b"null", 1))
+    assert len(result.acceleration) == 299
+    assert result.warns("left out: 1")
+
+
+def test_a_missing_column_is_named():
+    with pytest.raises(BadInput, match="no column gravityY"):
+        read(Recording().csv("WristMotion").replace(b"gravityY", b"other"))
 
 
 def test_a_file_of_saved_messages_reads_as_the_export_does():
