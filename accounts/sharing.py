@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Max, Min, QuerySet
+from django.db.models import Count, Max, QuerySet
 from django.db.models.functions import TruncDate
 from django.utils import timezone
 
@@ -41,6 +41,6 @@ def looks(person: User) -> QuerySet[Any, Any]:
     return (
         person.accesses.annotate(day=TruncDate("at", tzinfo=person.zone))
         .values("day", "viewer", "viewer__username", "viewer_name", "what")
-        .annotate(times=Count("pk"), first=Min("at"), last=Max("at"), newest=Max("pk"))
+        .annotate(times=Count("pk"), last=Max("at"), newest=Max("pk"))
         .order_by("-last", "-newest")
     )

@@ -8,7 +8,6 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
-from accounts.units import typed_number
 from accounts.zones import zone_name
 from actidote import environment
 from actidote.cli.site import open_site
@@ -87,9 +86,10 @@ def _existing(name: str, drop_second_factor: bool) -> "User":
 
 
 def _mass_kg(text: str) -> float:
-    mass_kg = typed_number(text, "kg")
-    if mass_kg is None:
-        raise BadInput(f"the body mass {text!r} is not a number: give it in kg, such as 72.5")
+    try:
+        mass_kg = float(text.lower().removesuffix("kg").replace(",", "."))
+    except ValueError:
+        raise BadInput(f"the body mass {text!r} is not a number: give it in kg, such as 72.5") from None
     return Subject(mass_kg).mass_kg
 
 

@@ -5,31 +5,34 @@ from typing import Any
 
 from django import forms
 
-from accounts.units import typed_number
 from accounts.zones import zone_name, zone_names
+from dashboard.forms import NumberField as TypedNumberField
 
 _TURNS_TEXT_AROUND = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
-class NumberField(forms.CharField):
-    """A number in a range. `72,5`, `72.5` and `72.5 kg` are the same."""
+class NumberField(TypedNumberField):
+    """A number in a range, which may be typed with its unit."""
 
     def __init__(self, low: float, high: float, unit: str = "", whole: bool = False, **kwargs: Any) -> None:
-        attrs = {"inputmode": "numeric" if whole else "decimal", "autocomplete": "off"}
-        super().__init__(**{"widget": forms.TextInput(attrs), **kwargs})
-        self.low, self.high, self.unit, self.whole = low, high, unit, whole
+        kind = "whole number" if whole else "number"
+        wanted = f"Enter a {kind} from {low:,} to {high:,} {unit}".strip() + "."
+        errors = {
+            "invalid": f"That is not a {kind}. {wanted}",
+            "min_value": f"That is too low. {wanted}",
+            "max_value": f"That is too high. {wanted}",
+            "required": wanted,
+        }
+        super().__init__(min_value=low, max_value=high, error_messages=errors, **kwargs)
+        self.unit, self.whole = unit.lower(), whole
 
-    def to_python(self, value: Any) -> Any:
-        text = super().to_python(value)
-        if not text:
-            return None
-        number = typed_number(text, self.unit, thousands=self.low >= 100)
-        wanted = f"Give a {'whole ' * self.whole}number from {self.low:g} to {self.high:g} {self.unit}".strip() + "."
-        if number is None or (self.whole and number % 1):
-            raise forms.ValidationError(f"That is not a {'whole ' * self.whole}number. {wanted}")
-        if not self.low <= number <= self.high:
-            raise forms.ValidationError(f"That is too {'low' if number < self.low else 'high'}. {wanted}")
-        return int(number) if self.whole else number
+    def to_python(self, value: Any) -> float | None:
+        number = super().to_python(value.strip().lower().removesuffix(self.unit) if isinstance(value, str) else value)
+        if number is None or not self.whole:
+            return number
+        if not number.is_integer():
+            raise forms.ValidationError(self.error_messages["invalid"], "invalid")
+        return int(number)
 
     def prepare_value(self, value: Any) -> Any:
         return f"{round(value, 1):g}" if isinstance(value, float) else value

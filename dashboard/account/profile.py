@@ -8,7 +8,6 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from accounts.access import open_person, signed_in
 from accounts.models import User
-from accounts.units import shown_mass
 from dashboard.account import profile_changes as changes
 from dashboard.account.profile_forms import MassForm, ProfileForm, WelcomeForm
 
@@ -87,6 +86,6 @@ def _page(
         "own": viewer == person,
         "form": form or ProfileForm(person, own=viewer == person),
         "mass_form": mass_form or MassForm(person, viewer.mass_unit),
-        "masses": [(mass, shown_mass(mass.mass_kg, viewer.mass_unit)) for mass in person.masses.order_by("-since")],
+        "masses": person.masses.order_by("-since"),
     }
     return render(request, "people/profile.html", context)

@@ -7,10 +7,11 @@ from typing import Any
 from django import forms
 
 from accounts.models import User
-from accounts.units import kg_per
+from accounts.units import kg_per, shown_mass
 from analytics.energy.subject import MASS_RANGE_KG
 from dashboard.account.fields import NumberField, ZoneField
 from dashboard.account.profile_changes import VALUES
+from dashboard.forms import DateField, WholeNumberField
 
 _OLDEST_YEARS = 120
 _NOT_GIVEN = [("", "Not given")]
@@ -24,7 +25,7 @@ def mass_field(unit: str, **kwargs: Any) -> NumberField:
 
 class ProfileForm(forms.Form):
     height_cm = NumberField(80, 250, "cm", label="Height (cm)", required=False)
-    birth_year = NumberField(0, 0, whole=True, label="Year of birth", required=False)
+    birth_year = WholeNumberField(label="Year of birth", required=False)
     sex = forms.ChoiceField(
         choices=[*_NOT_GIVEN, ("female", "Female"), ("male", "Male")],
         required=False,
@@ -67,12 +68,16 @@ class ProfileForm(forms.Form):
 
     def __init__(self, person: User, data: Any = None, own: bool = True) -> None:
         super().__init__(data, initial={name: getattr(person, name) for name in VALUES})
-        year = person.today().year
-        self.fields["birth_year"] = NumberField(
-            year - _OLDEST_YEARS, year, whole=True, label="Year of birth", required=False
-        )
+        self.today = person.today()
         if own:
             self.fields["timezone"].widget.attrs["data-suggest-zone"] = "offer"
+
+    def clean_birth_year(self) -> int | None:
+        year: int | None = self.cleaned_data["birth_year"]
+        first, last = self.today.year - _OLDEST_YEARS, self.today.year
+        if year is not None and not first <= year <= last:
+            raise forms.ValidationError(f"Enter a year from {first} to {last}, with all four digits.")
+        return year
 
     def changes(self) -> dict[str, Any]:
         return {name: self.cleaned_data[name] for name in self.changed_data if name in VALUES}
@@ -86,43 +91,38 @@ class ProfileForm(forms.Form):
 
 class WelcomeForm(ProfileForm):
     mass = forms.CharField()
-    mass_unit = forms.ChoiceField(label="In", choices=[("kg", "kg"), ("lb", "lb")], widget=forms.RadioSelect)
+    mass_unit = forms.ChoiceField(
+        label="Unit of body mass", choices=[("kg", "kg"), ("lb", "lb")], widget=forms.RadioSelect
+    )
     field_order = ["mass", "mass_unit"]
 
     def __init__(self, person: User, data: Any = None) -> None:
         super().__init__(person, data)
         for name in _MEASURED:
             del self.fields[name]
-        mass_kg = person.mass_kg_on(person.today())
-        self.initial = {
-            **self.initial,
-            "mass": mass_kg and mass_kg / kg_per(person.mass_unit),
-            "mass_unit": person.mass_unit,
-        }
+        known_kg = person.mass_kg_on(self.today)
+        self.fields["mass_unit"].initial = person.mass_unit
         self.fields["mass"] = mass_field(
             "lb" if self["mass_unit"].value() == "lb" else "kg",
             label="Body mass",
-            help_text="Without your chair. A good guess will do, and you can change it later.",
+            required=not known_kg,
+            help_text=f"We have {shown_mass(known_kg, person.mass_unit)}. Leave this empty if that is right."
+            if known_kg
+            else "Without your chair. A good guess will do, and you can change it later.",
         )
         if data is None and person.timezone == "UTC" and not person.welcomed:
             self.fields["timezone"].widget.attrs["data-suggest-zone"] = "choose"
 
     def new_mass_kg(self) -> float | None:
-        """None if the mass that was shown came back, whichever unit was chosen beside it."""
-        if "mass" not in self.changed_data:
-            return None
-        return float(self.cleaned_data["mass"] * kg_per(self.cleaned_data["mass_unit"]))
+        mass = self.cleaned_data["mass"]
+        return mass and mass * kg_per(self.cleaned_data["mass_unit"])
 
 
 class MassForm(forms.Form):
     """In the unit of whoever types it."""
 
     mass = forms.CharField()
-    since = forms.DateField(
-        label="From",
-        widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
-        error_messages={"invalid": "That is not a date. Write it as 2026-03-02."},
-    )
+    since = DateField(label="From")
 
     def __init__(self, person: User, unit: str, data: Any = None) -> None:
         super().__init__(data, initial={"since": person.today()})
@@ -130,12 +130,10 @@ class MassForm(forms.Form):
         self.fields["mass"] = mass_field(unit, label=f"Body mass ({unit})")
 
     def clean_mass(self) -> float:
-        return float(self.cleaned_data["mass"] * kg_per(self.unit))
+        return self.cleaned_data["mass"] * kg_per(self.unit)
 
     def clean_since(self) -> date:
         since: date = self.cleaned_data["since"]
         if since > self.today:
             raise forms.ValidationError("That date is still to come. Give today or an earlier day.")
-        if since.year < self.today.year - _OLDEST_YEARS:
-            raise forms.ValidationError("That date is too long ago. Check the year.")
         return since
