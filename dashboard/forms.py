@@ -55,7 +55,7 @@ class WholeNumberField(forms.IntegerField):
 class DateField(forms.DateField):
     """The browser's own date picker, within years that calendars and time zones can work with."""
 
-    widget = forms.DateInput("%Y-%m-%d", attrs={"type": "date"})
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
     default_error_messages = {"invalid": "Enter a date as year, month and day, such as 2026-03-02."}
     default_validators = [
         MinValueValidator(FIRST_DATE, f"Enter a date in {FIRST_DATE.year} or later."),

@@ -143,7 +143,14 @@ def progress(goal: Goal, week: Iterable[Effort | DaySummary], scale: str) -> Pro
         parts = [Part(round(sum(active) + doubled), weekly_minutes(goal), "min", "minutes")]
     if goal.kind == Goal.Kind.SCI_FITNESS:
         parts.append(Part(sum(day.strength for day in days), SCI_STRENGTH_DAYS, "days", "days with strength work"))
-    return Progress(goal, tuple(parts), sum(active), doubled, len(days), sum(day.valid for day in days))
+    return Progress(
+        goal,
+        tuple(parts),
+        sum(active),
+        doubled,
+        sum(day.worn_minutes > 0 for day in days),
+        sum(day.valid for day in days),
+    )
 
 
 def set_goal(person: User, by: User, kind: str, minutes: int | None = None) -> Goal:

@@ -37,7 +37,7 @@ _MAIN = {
     "admin": ("workbench", "admin-accounts", "status"),
 }
 _OWN_MENU = ("goal", "recordings", "notes", "report", "profile", "sharing")
-_BELONGS_TO = {"day": "today", "day-method": "today", "day-report": "today", "period-method": "week"}
+_BELONGS_TO = dict.fromkeys(("day", "add-self-report", "day-stretches"), "today")
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,11 @@ The package has only the full bundle, so it is sent compressed, at an address th
 
 import gzip
 import re
-from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
-from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.staticfiles.finders import BaseFinder
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import etag, require_safe
@@ -51,14 +48,3 @@ def script(request: HttpRequest) -> HttpResponse:
         headers["Content-Encoding"] = "gzip"
     request.session.accessed = False  # Or the answer would vary by cookie, and be fetched again after each sign-in.
     return HttpResponse(_compressed() if compress else _source(), "text/javascript; charset=utf-8", headers=headers)
-
-
-class PlotlyFinder(BaseFinder):  # Goes once the settings no longer name it.
-    def check(self, **kwargs: Any) -> Any:
-        return []
-
-    def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:  # type: ignore[override]
-        return []
-
-    def list(self, ignore_patterns: Any) -> Iterator[Any]:
-        return iter(())

@@ -1,6 +1,7 @@
 """Figures in words, rounded as far as estimates deserve and in the reader's units."""
 
-KJ_PER_KCAL = 4.184
+from analytics.energy.equations import KJ_PER_KCAL
+
 KG_PER_LB = 0.45359237
 NOTHING = "–"
 

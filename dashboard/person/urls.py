@@ -1,14 +1,18 @@
 from django.urls import path
 
 from dashboard import plotly_files
-from dashboard.person import home
+from dashboard.person import day, goal, home, method, reports, trends, week
 
 urlpatterns = [
     path("", home.home, name="home"),
     path("scripts/plotly.js", plotly_files.script, name="plotly-script"),
-    path("people/<str:name>/today/", home.home, name="today"),
-    path("people/<str:name>/day/<str:day>/", home.home, name="day"),
-    path("people/<str:name>/week/", home.home, name="week"),
-    path("people/<str:name>/trends/", home.home, name="trends"),
-    path("people/<str:name>/goal/", home.home, name="goal"),
+    path("people/<str:name>/today/", day.today, name="today"),
+    path("people/<str:name>/day/<str:day>/", day.day, name="day"),
+    path("people/<str:name>/day/<str:day>/add/", reports.add, name="add-self-report"),
+    path("people/<str:name>/day/<str:day>/correct/", reports.stretches, name="day-stretches"),
+    path("people/<str:name>/self-reports/<int:pk>/remove/", reports.remove, name="remove-self-report"),
+    path("people/<str:name>/week/", week.week, name="week"),
+    path("people/<str:name>/trends/", trends.trends, name="trends"),
+    path("people/<str:name>/goal/", goal.goal, name="goal"),
+    path("people/<str:name>/method/", method.method, name="period-method"),
 ]

@@ -96,7 +96,7 @@ class Site:
     def tab_to(self, target):
         """Presses Tab until the target has the focus: a locator, or the start of a label or of a control's text."""
         is_named = """text => { const e = document.activeElement;
-            return e !== document.body && [e.ariaLabel, e.labels?.[0]?.textContent, e.matches('a,button,summary') && e.textContent]
+            return [e.ariaLabel, e.labels?.[0]?.textContent, e.matches('a,button,summary') && e.textContent]
                 .some(name => name && name.trim().replace(/\\s+/g, ' ').startsWith(text)) }"""
         self.page.wait_for_load_state()
         for _ in range(150):

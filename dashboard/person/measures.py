@@ -1,0 +1,59 @@
+"""What a trend can be drawn of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from accounts.models import User
+from analytics.timeline.summary import DaySummary
+from dashboard import labels, units
+from dashboard.person.figures import pushing_minutes
+
+Reading = Callable[[DaySummary], float | None]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`parts` are stacked from the bottom up, each with its colour and label. A reading of None is a hole."""
+
+    label: str
+    unit: str
+    anchor: str
+    parts: list[tuple[str, str, Reading]]
+    decimals: int = 0
+    dots: bool = False  # For a level, which a bar from zero would misrepresent.
+
+    def value(self, day: DaySummary) -> float | None:
+        readings = [read(day) for _, _, read in self.parts]
+        return None if None in readings else sum(filter(None, readings))
+
+    def words(self, value: float) -> str:
+        return f"{f'{value:,.{self.decimals}f}' if self.decimals else units.number(value)} {self.unit}"
+
+
+def measures(person: User) -> dict[str, Measure]:
+    scale, unit = person.scale, person.energy_unit
+
+    def worn(read: Reading) -> Reading:
+        return lambda day: read(day) if day.worn_minutes else None
+
+    def band(name: str) -> tuple[str, str, Reading]:
+        return name, labels.BANDS[scale][name], worn(lambda day: labels.band_minutes(day, scale)[name])
+
+    def single(label: str, unit: str, anchor: str, read: Reading, decimals: int = 0) -> Measure:
+        return Measure(label, unit, anchor, [("accent", label, worn(read))], decimals)
+
+    bands = [band(name) for name in reversed(list(labels.BANDS[scale])[1:])]
+    heart: Reading = lambda day: day.heart_rate["mean_bpm"] if day.heart_rate else None  # noqa: E731
+    return {
+        "active": Measure("Active minutes", "min", "intensity", bands[:-1]),
+        "intensity": Measure("Minutes of any effort", "min", "intensity", bands),
+        "pushing": single("Time pushing", "min", "activity", pushing_minutes),
+        "pushes": single("Pushes", "pushes", "pushes", lambda day: day.pushes),
+        "bouts": single("Bouts", "bouts", "pushes", lambda day: day.bouts),
+        "energy": single("Active energy", unit, "energy", lambda day: units.energy_in(day.active_kcal, unit)),
+        "total": single("Total energy", unit, "energy", lambda day: units.energy_in(day.kcal, unit)),
+        "still": single("Longest still spell", "min", "still", lambda day: day.longest_still_minutes),
+        "distance": single("Distance", "km", "distance", lambda day: day.distance_m and day.distance_m / 1000, 1),
+        "heart": Measure("Heart rate", "bpm", "heart-rate", [("heart", "Heart rate", heart)], dots=True),
+        "worn": single("Time worn", "h", "coverage", lambda day: day.worn_minutes / 60, 1),
+    }

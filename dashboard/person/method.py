@@ -1,0 +1,53 @@
+"""How the figures of a day or a period were worked out."""
+
+from datetime import timedelta
+
+from django import forms
+from django.conf import settings
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from analytics import results
+from analytics.energy.equations import CAP_KCAL_KG_H
+from analytics.timeline.bouts import BOUT_PAUSE_S, SHORTEST_BOUT_S
+from analytics.timeline.periods import period
+from dashboard import goals, units
+from dashboard.forms import DateField
+from dashboard.person import provenance
+from dashboard.person.common import open_visit
+from dashboard.person.figures import cautions, coverage, heart_rate
+
+
+@require_safe
+def method(request: HttpRequest, name: str) -> HttpResponse:
+    visit = open_visit(request, name, "viewed how your figures were worked out")
+    person = visit.person
+    try:
+        first, last = (DateField().clean(request.GET.get(key) or visit.today) for key in ("from", "to"))
+    except forms.ValidationError:
+        raise Http404("No such period.") from None
+    first, last = sorted((first, last))
+    days = results.days(person, first, last)
+    total = period(days, first, last)
+    a_week = first.weekday() == 0 and last - first == timedelta(days=6)
+    context = visit.context(
+        total=total,
+        back=visit.day_address(first) if first == last else visit.week_address(first) if a_week else "",
+        coverage=coverage(days, total),
+        kcal=units.energy_in(total.kcal, person.energy_unit),
+        active_kcal=units.energy_in(total.active_kcal, person.energy_unit),
+        sensors=provenance.sensor_sets(days),
+        classifiers=provenance.classifiers(days),
+        methods=provenance.energy_methods(days),
+        profile=provenance.profile_values(days, person),
+        cautions=cautions(days),
+        heart=heart_rate(days),
+        diameters_cm=sorted({round(day.profile["wheel_diameter_m"] * 100, 1) for day in days if day.distance_m}),
+        goal=goals.goal_for(person, last),
+        valid_hours=f"{settings.ACTIDOTE_VALID_DAY_HOURS:g}",
+        cap=CAP_KCAL_KG_H,
+        bout_s=SHORTEST_BOUT_S,
+        pause_s=BOUT_PAUSE_S,
+    )
+    return render(request, "person/method.html", context)

@@ -1,0 +1,102 @@
+"""The form for what a person did between two times on their own clock."""
+
+import re
+import unicodedata
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from typing import Any
+
+from django import forms
+
+from analytics.energy.compendium import ENTRIES
+from analytics.self_reports import CHOICES
+from analytics.timeline.calendar import day_span
+from analytics.timeline.seconds import Activity
+from dashboard.person.clock import is_repeated, is_skipped
+
+_LONGEST_OVERNIGHT = timedelta(hours=12)  # Past this, an end before the start is more likely a slip.
+_TIME = re.compile(r"(\d{1,2}?)(?:[:.,h]?(\d\d)(?:[:.,](\d\d))?)?(?:([ap])\.?m\.?|h)?")
+_FOLDS = [("", "Not in that hour"), ("0", "Before the clocks went back"), ("1", "After the clocks went back")]
+
+
+class TimeField(forms.CharField):
+    """Text, because a browser's own time field takes no paste: `14:30`, `14.30`, `1430` or `2:30 pm`."""
+
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
+
+    def clean(self, value: Any) -> time:
+        text = re.sub(r"\s", "", unicodedata.normalize("NFKC", super().clean(value))).lower()
+        if match := _TIME.fullmatch(text):
+            hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+            if match[4] and 1 <= hour <= 12:
+                hour = hour % 12 + 12 * (match[4] == "p")
+            if (hour < 24 or (hour, minute, second) == (24, 0, 0)) and minute < 60 and second < 60:
+                return time(hour % 24, minute, second)
+        raise forms.ValidationError("Enter a time of day, such as 14:30.")
+
+
+def _activities() -> list[tuple[str, Any]]:
+    everyday = {"90215", "90240", "90285"}
+    sport = [
+        code for code, entry in ENTRIES.items() if entry.activity == Activity.ARM_ACTIVITY and code not in everyday
+    ]
+    groups = {"Exercise and sport": sport, "Everyday life": [code for code in CHOICES if code not in sport]}
+    listed = [
+        (name, sorted(((code, CHOICES[code]) for code in codes), key=lambda c: c[1])) for name, codes in groups.items()
+    ]
+    return [("", "Choose an activity"), *listed]
+
+
+class ReportForm(forms.Form):
+    code = forms.ChoiceField(
+        label="What did you do?", choices=_activities, error_messages={"required": "Choose an activity."}
+    )
+    start = TimeField(label="From", help_text="Such as 14:30", error_messages={"required": "Enter when it began."})
+    end = TimeField(label="Until", help_text="Such as 15:15", error_messages={"required": "Enter when it ended."})
+
+    def __init__(self, data: Any, day: date, zone: tzinfo, span: tuple[int, int] | None = None) -> None:
+        super().__init__(data)
+        self.day, self.zone = day, zone
+        start_s, end_s = day_span(day, zone)
+        for name in ("start", "end"):
+            if end_s - start_s > 86_400 or f"{name}_fold" in self.data:
+                self._ask_which(name)
+        for name, second in zip(("start", "end"), span or (), strict=False):
+            moment = datetime.fromtimestamp(second, zone)
+            self.initial[name] = f"{moment:%H:%M:%S}".removesuffix(":00")
+            self.initial[f"{name}_fold"] = str(moment.fold) if is_repeated(moment) else ""
+
+    def _ask_which(self, name: str) -> None:
+        label = f"If it {'began' if name == 'start' else 'ended'} in the hour that came twice"
+        self.fields[f"{name}_fold"] = forms.ChoiceField(label=label, choices=_FOLDS, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        """Leaves `start` and `end` as moments in UTC. An end before the start is on the next day."""
+        if {"start", "end"} & set(self.errors):
+            return self.cleaned_data
+        overnight = self._ends_next_day()
+        start, end = self._moment("start", self.day), self._moment("end", self.day + timedelta(days=overnight))
+        if start and end:
+            to_midnight = end.timestamp() == day_span(self.day, self.zone)[1]
+            if end <= start or (overnight and not to_midnight and end - start > _LONGEST_OVERNIGHT):
+                self.add_error("end", "The end must come after the start.")
+        return self.cleaned_data | {"start": start, "end": end}
+
+    def _ends_next_day(self) -> bool:
+        start, end = self.cleaned_data["start"], self.cleaned_data["end"]
+        if self.data.get("end_fold") == "1" and is_repeated(datetime.combine(self.day, end, self.zone)):
+            return False
+        return bool(end < start or end == time())
+
+    def _moment(self, name: str, day: date) -> datetime | None:
+        moment = datetime.combine(day, self.cleaned_data[name], self.zone)
+        fold = self.data.get(f"{name}_fold")
+        if is_skipped(moment) and moment.time() != time():
+            self.add_error(name, f"There was no {moment:%H:%M} that night, because the clocks went forward.")
+            return None
+        if is_repeated(moment):
+            self._ask_which(name)
+            if fold not in ("0", "1"):
+                self.add_error(f"{name}_fold", f"{moment:%H:%M} came twice that night. Choose which you mean.")
+                return None
+            moment = moment.replace(fold=int(fold))
+        return moment.astimezone(UTC)

@@ -1,0 +1,187 @@
+"""A day's timeline: effort as bars, a strip that says when the sensors were worn, and heart rate."""
+
+from datetime import tzinfo
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.energy.intensity import sci_band, standard_met
+from analytics.results import DayDetail
+from analytics.timeline.runs import runs
+from analytics.timeline.seconds import Activity, Mark, Timeline
+from dashboard import labels, units
+from dashboard.charts import Chart, colour
+from dashboard.person.clock import clock, clock_span, marks
+
+_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
+_MOST_BARS, _MOST_TICKS, _MOST_ROWS, _MOST_POINTS = 100, 14, 26, 600
+_ABSENT, _NOT_WORN, _WORN, _REPORTED = range(4)
+_STATES = {_WORN: ("none", "Worn"), _NOT_WORN: ("not-worn", "Not worn"), _REPORTED: ("reported", "Self-reported")}
+
+
+def timeline_chart(detail: DayDetail, scale: str, zone: tzinfo) -> Chart:
+    """Time runs in seconds that have really passed, so a day of 23 or 25 hours is as long as it was."""
+    whole = detail.timeline
+    known = np.flatnonzero((whole.rows["activity"] > 0) | np.isfinite(whole.rows["heart_rate_bpm"]))
+    first, last = int(known[0]), int(known[-1]) + 1
+    bar_s = _step_s(last - first, _MOST_BARS)
+    shown = whole.between(whole.start_s + first - first % bar_s, whole.start_s + last + -last % bar_s)
+    bands, states = _bands(shown, scale, detail.summary.profile["mass_kg"]), _states(shown)
+    heart = _heart_rate(shown, zone)
+    bars = _bars(shown, bands, scale, bar_s, zone)
+    strip = _strip(shown, states, zone)
+    legend = [(band, label) for band, label in list(labels.BANDS[scale].items())[1:] if bars]
+    legend += [_STATES[state] for state in _STATES if (states == state).any()]
+    legend += [("absent", "No data")] * bool((states == _ABSENT).any()) + [("heart", "Heart rate")] * len(heart)
+    columns, rows = _table(shown, bands, states, scale, zone)
+    return Chart(
+        title="The day's timeline",
+        sentence=_sentence(whole.between(whole.start_s + first, whole.start_s + last), bar_s if bars else 0, zone),
+        data=[*bars, *strip, *heart],
+        layout=_layout(shown, bar_s if bars else 0, bool(heart), zone),
+        columns=columns,
+        rows=rows,
+        legend=legend,
+        size="tall" if heart and bars else "" if heart or bars else "short",
+    )
+
+
+def _step_s(length_s: int, most: int) -> int:
+    return next((step for step in _STEPS_S if length_s <= step * most), _STEPS_S[-1])
+
+
+def _bands(timeline: Timeline, scale: str, mass_kg: float) -> NDArray[np.uint8]:
+    rows = timeline.rows
+    if scale != "sci":
+        return np.ascontiguousarray(rows["intensity"])
+    return sci_band(standard_met(rows["kcal_min"].astype(np.float64), mass_kg), rows["activity"], rows["intensity"])
+
+
+def _states(timeline: Timeline) -> NDArray[np.uint8]:
+    states = np.minimum(timeline.rows["activity"], _WORN)
+    states[(timeline.rows["marks"] & Mark.SELF_REPORTED.value > 0) & (states == _WORN)] = _REPORTED
+    return states
+
+
+def _sums(values: NDArray[Any], step_s: int) -> NDArray[np.float64]:
+    return np.add.reduceat(values.astype(np.float64), np.arange(0, len(values), step_s))
+
+
+def _bars(timeline: Timeline, bands: NDArray[np.uint8], scale: str, bar_s: int, zone: tzinfo) -> list[dict[str, Any]]:
+    """The hardest effort lies lowest, so that active minutes share a baseline."""
+    traces = []
+    for index, (band, label) in reversed(list(enumerate(labels.BANDS[scale].items()))[1:]):
+        seconds = _sums(bands == index, bar_s)
+        filled = np.flatnonzero(seconds)
+        starts = (timeline.start_s + filled * bar_s).tolist()
+        notes = [
+            f"{clock_span(at, at + bar_s, zone)}\n{label}: {units.duration(value / 60)}"
+            for at, value in zip(starts, seconds[filled].tolist(), strict=True)
+        ]
+        if starts:
+            heights = seconds[filled] / (60 if bar_s >= 60 else 1)
+            bar = {"type": "bar", "name": label, "x": ((filled + 0.5) * bar_s).tolist(), "y": heights.round(3).tolist()}
+            look = {"width": 0.8 * bar_s, "marker": {"color": colour(band), "line": {"width": 0}}}
+            traces.append(bar | look | {"hovertext": notes, "hoverinfo": "text"})
+    return traces
+
+
+def _strip(timeline: Timeline, states: NDArray[np.uint8], zone: tzinfo) -> list[dict[str, Any]]:
+    starts, ends = runs(states)
+    if len(starts) > _MOST_POINTS:  # Finer than any screen: each cell shows what filled most of it.
+        cell_s = _step_s(len(states), _MOST_POINTS)
+        commonest = np.argmax([_sums(states == state, cell_s) for state in range(4)], axis=0)
+        states = np.repeat(commonest, cell_s)[: len(states)].astype(np.uint8)
+        starts, ends = runs(states)
+    hatched = {"shape": "/", "size": 5, "solidity": 0.35, "fgcolor": colour("not-worn"), "bgcolor": colour("surface")}
+    looks = {_WORN: {"color": colour("none")}, _NOT_WORN: {"pattern": hatched}, _REPORTED: {"color": colour("accent")}}
+    traces = []
+    for state, (_, label) in _STATES.items():
+        spans = [(a, b) for a, b in zip(starts.tolist(), ends.tolist(), strict=True) if states[a] == state]
+        notes = [f"{clock_span(timeline.start_s + a, timeline.start_s + b, zone)}\n{label}" for a, b in spans]
+        place = {"x": [(a + b) / 2 for a, b in spans], "width": [b - a for a, b in spans], "y": [1] * len(spans)}
+        look = {"marker": looks[state] | {"line": {"width": 0}}, "hovertext": notes, "hoverinfo": "text"}
+        traces += [{"type": "bar", "name": label, "yaxis": "y2", "base": 0, **place, **look}] * bool(spans)
+    return traces
+
+
+def _heart_rate(timeline: Timeline, zone: tzinfo) -> list[dict[str, Any]]:
+    """A line for each unbroken run of readings, so that no hole is drawn across."""
+    bpm = timeline.rows["heart_rate_bpm"].astype(np.float64)
+    known = np.isfinite(bpm)
+    if not known.any():
+        return []
+    step_s = _step_s(len(bpm), _MOST_POINTS)
+    counts, totals = _sums(known, step_s), _sums(np.where(known, bpm, 0), step_s)
+    middles = _sums(known * (np.arange(len(bpm)) + 0.5), step_s)
+    cells = np.flatnonzero(counts)
+    holes = np.diff(np.flatnonzero(known))[np.cumsum(counts[cells[:-1]]).astype(int) - 1] > 1
+    joined = ~holes & (counts[cells[:-1]] * 2 > step_s) & (counts[cells[1:]] * 2 > step_s)
+    points: list[tuple[float | None, int | None, str, int]] = []
+    for run in np.split(cells, np.flatnonzero(~joined) + 1):
+        for cell in run.tolist():
+            at, mean = middles[cell] / counts[cell], round(totals[cell] / counts[cell])
+            note = f"{clock(timeline.start_s + int(at), zone, step_s < 60)}\n{mean} bpm"
+            points.append((round(float(at), 1), mean, note, 3 if len(run) == 1 else 0))
+        points.append((None, None, "", 0))
+    x, y, notes, sizes = map(list, zip(*points, strict=True))
+    look = {
+        "line": {"color": colour("heart"), "width": 1.5},
+        "marker": {"size": sizes, "opacity": 1, "line": {"width": 0}},
+    }
+    line = {"type": "scatter", "mode": "lines+markers", "name": "Heart rate", "yaxis": "y3", "connectgaps": False}
+    return [line | look | {"x": x, "y": y, "hovertext": notes, "hoverinfo": "text"}]
+
+
+def _layout(timeline: Timeline, bar_s: int, heart: bool, zone: tzinfo) -> dict[str, Any]:
+    tick_s = _step_s(len(timeline.rows), _MOST_TICKS)
+    ticks = marks(timeline.start_s, timeline.end_s, tick_s, zone)
+    strip_top = 0.045 if heart and bar_s else 0.06 if heart or bar_s else 0.3
+    split = 0.62 if heart and bar_s else strip_top if heart else 1
+    effort = {"domain": [strip_top + 0.025, split], "ticksuffix": " min" if bar_s >= 60 else " s", "nticks": 4}
+    return {
+        "barmode": "stack",
+        "barcornerradius": 0,
+        "xaxis": {
+            "range": [0, len(timeline.rows)],
+            "anchor": "y2",
+            "tickangle": 0,
+            "tickvals": [at - timeline.start_s for at in ticks],
+            "ticktext": [clock(at, zone, tick_s < 60).replace(" ", "\n") for at in ticks],
+        },
+        "yaxis": effort | ({"dtick": 1} if bar_s < 5 else {}) if bar_s else {"visible": False},
+        "yaxis2": {"domain": [0, strip_top], "range": [0, 1], "visible": False},
+        "yaxis3": {"domain": [min(split + 0.08, 0.9), 1], "ticksuffix": " bpm", "nticks": 4, "visible": heart},
+    }
+
+
+def _table(
+    timeline: Timeline, bands: NDArray[np.uint8], states: NDArray[np.uint8], scale: str, zone: tzinfo
+) -> tuple[list[str], list[list[str]]]:
+    step_s = 3600 if len(states) > 3 * 3600 else _step_s(len(states), _MOST_ROWS // 2)
+    edges = sorted({timeline.start_s, *marks(timeline.start_s, timeline.end_s, step_s, zone), timeline.end_s})
+    names = list(labels.BANDS[scale].values())[1:]
+    heart = np.isfinite(timeline.rows["heart_rate_bpm"]).any()
+    rows = []
+    for start_s, end_s in pairwise(edges):
+        part, within = timeline.between(start_s, end_s), slice(start_s - timeline.start_s, end_s - timeline.start_s)
+        state = np.bincount(states[within], minlength=4)
+        worn = state[_WORN] + state[_REPORTED]
+        effort = [units.duration(s / 60) for s in np.bincount(bands[within], minlength=len(names) + 1)[1:].tolist()]
+        counted = [*effort, units.number(len(part.push_times_us))] if worn else [units.NOTHING] * (len(names) + 1)
+        wear = [units.duration(int(s) / 60) for s in (worn, state[_NOT_WORN], state[_ABSENT])]
+        bpm = part.rows["heart_rate_bpm"][np.isfinite(part.rows["heart_rate_bpm"])]
+        pulse = [f"{bpm.mean():.0f} bpm" if len(bpm) else units.NOTHING] if heart else []
+        rows.append([clock_span(start_s, end_s, zone), *counted, *wear, *pulse])
+    return ["Time", *names, "Pushes", "Worn", "Not worn", "No data", *["Heart rate"] * bool(heart)], rows
+
+
+def _sentence(recorded: Timeline, bar_s: int, zone: tzinfo) -> str:
+    activity = recorded.rows["activity"]
+    first, last = clock_span(recorded.start_s, recorded.end_s, zone).split("–")
+    holes = {"not worn": activity == Activity.NOT_WORN.value, "without data": activity == Activity.ABSENT.value}
+    lost = [f"{units.duration(int(at.sum()) / 60)} {what}" for what, at in holes.items() if at.any() and activity.any()]
+    text = f"From {first} to {last}" + (f", with {labels.listed(lost)}." if lost else ".")
+    return f"{text} Each bar shows the effort in {units.duration(bar_s / 60)}." if bar_s else text

@@ -1,0 +1,132 @@
+"""One measure over a long period, by day or by week."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from statistics import fmean
+from typing import Any
+
+from django.utils.dateformat import format as format_date
+
+from analytics.timeline.summary import DaySummary
+from dashboard import units
+from dashboard.charts import Chart, colour
+from dashboard.person.measures import Measure
+
+_FAINT = 0.4
+
+
+@dataclass(frozen=True)
+class _Column:
+    """A day, or a week's average. Where there is a valid day, only valid days are in it."""
+
+    start: date
+    days: list[DaySummary]
+
+    @property
+    def valid(self) -> bool:
+        return any(day.valid for day in self.days)
+
+
+def trend_chart(
+    measure: Measure,
+    days: Sequence[DaySummary],
+    first: date,
+    last: date,
+    step: int,
+    changes: Sequence[tuple[date, str]],
+) -> Chart:
+    """`step` is the days to a column: 1 or 7."""
+    known = [day for day in days if measure.value(day) is not None]
+    columns = [_column(known, first + timedelta(days=n), step) for n in range(0, (last - first).days + 1, step)]
+    names = [
+        ("Week of " if step > 1 else "") + format_date(each.start, "j M Y" if step > 1 else "D j M") for each in columns
+    ]
+    traces = [_trace(measure, part, columns, names) for part in range(len(measure.parts))]
+    shown = [(name, column) for name, column in zip(names, columns, strict=True) if column.days]
+    legend = [(swatch, label) for swatch, label, _ in reversed(measure.parts)] if len(measure.parts) > 1 else []
+    if not all(column.valid for _, column in shown):
+        legend.append(("faint", "Faint: worn too briefly to compare"))
+    return Chart(
+        title=measure.label,
+        sentence=f"Each {'dot' if measure.dots else 'bar'} is {'a day' if step == 1 else 'the average day of a week'}. "
+        "A space means no data.",
+        data=traces,
+        layout=_layout(measure, columns, step, changes),
+        columns=["Day" if step == 1 else "Week", *(label for _, label, _ in measure.parts), "Valid days"],
+        rows=[
+            [
+                name,
+                *(measure.words(_mean(measure, n, each) or 0) for n in range(len(traces))),
+                len(each.days) * each.valid,
+            ]
+            for name, each in shown
+        ],
+        legend=legend,
+    )
+
+
+def trend_sentence(measure: Measure, days: Sequence[DaySummary], first: date, last: date) -> tuple[str, str]:
+    """The average, and the later half of the period against the earlier. Both take valid days only."""
+    values = {day.date: value for day in days if day.valid and (value := measure.value(day)) is not None}
+    if not values:
+        return f"{measure.label}: no average yet.", "Averages use valid days only, and this period has none."
+    headline = f"{measure.label}: about {measure.words(fmean(values.values()))}{'' if measure.dots else ' a day'}."
+    middle = first + (last - first + timedelta(days=1)) / 2
+    earlier, later = ([value for day, value in values.items() if (day >= middle) == half] for half in (False, True))
+    basis = f"The average of {units.count(len(values), 'valid day')}."
+    if not (earlier and later):
+        return headline, basis
+    now, then = (f"{measure.words(fmean(half))} ({units.count(len(half), 'valid day')})" for half in (later, earlier))
+    return headline, f"{basis} Since {format_date(middle, 'j F')} it is {now}; before that it was {then}."
+
+
+def _column(days: Sequence[DaySummary], start: date, step: int) -> _Column:
+    end = start + timedelta(days=step)
+    inside = [day for day in days if start <= day.date < end]
+    return _Column(start, [day for day in inside if day.valid] or inside)
+
+
+def _mean(measure: Measure, part: int, column: _Column) -> float | None:
+    read = measure.parts[part][2]
+    return round(fmean(read(day) or 0 for day in column.days), 3) if column.days else None
+
+
+def _trace(measure: Measure, part: int, columns: Sequence[_Column], names: Sequence[str]) -> dict[str, Any]:
+    swatch, label, _ = measure.parts[part]
+    values = [_mean(measure, part, column) for column in columns]
+    marker = {"color": colour(swatch), "opacity": [1 if column.valid else _FAINT for column in columns]}
+    notes = [f"{name}\n{label}: {measure.words(value or 0)}" for name, value in zip(names, values, strict=True)]
+    trace = {"name": label, "x": list(range(len(columns))), "y": values, "hovertext": notes, "hoverinfo": "text"}
+    if measure.dots:
+        return trace | {"type": "scatter", "mode": "markers", "marker": marker | {"size": 9, "line": {"width": 0}}}
+    return trace | {"type": "bar", "marker": marker | {"line": {"width": 0}}}
+
+
+def _layout(
+    measure: Measure, columns: Sequence[_Column], step: int, changes: Sequence[tuple[date, str]]
+) -> dict[str, Any]:
+    if step == 1:
+        ticks = {n: format_date(each.start, "j M") for n, each in enumerate(columns) if each.start.weekday() == 0}
+    else:
+        ticks = {n: format_date(each.start, "M") for n, each in enumerate(columns) if each.start.day <= 7}
+    places = sorted({(day - columns[0].start).days / step - 0.5 for day, _ in changes})
+    line = {"color": colour("text"), "width": 1, "dash": "dot"}
+    suffix = "" if measure.unit in ("pushes", "bouts") else f" {measure.unit}"
+    return {
+        "barmode": "stack",
+        "bargap": 0.25,
+        "xaxis": {
+            "range": [-0.6, len(columns) - 0.4],
+            "tickvals": list(ticks),
+            "ticktext": list(ticks.values()),
+            "tickangle": 0,
+        },
+        "yaxis": {
+            "ticksuffix": suffix,
+            "nticks": 5,
+            "rangemode": "normal" if measure.dots else "nonnegative",
+            "tickformat": ",~f",
+        },
+        "shapes": [{"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line} for x in places],
+    }
