@@ -122,7 +122,7 @@ def _answers(contender: Contender, target: Target, who: Participant, stages: lis
 def _rows(
     who: Participant, stage: Stage, answers: NDArray[Any], target: Target, rule: str, formula: Formula
 ) -> Iterator[dict[str, Any]]:
-    about = {"person": who.id, "activity": stage.label}
+    about: dict[str, Any] = {"person": who.id, "activity": stage.label}
     shared = np.isfinite(answers).all(axis=0)
     if target == "activity":
         for second in np.flatnonzero(shared) if stage.activity else ():

@@ -1,6 +1,6 @@
 """From a study to rows: which windows of each stage a recipe learns from, their targets and their features."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -32,11 +32,11 @@ def chosen(study: Study, people: str) -> list[Participant]:
     return found
 
 
-def steady_energy(rule: str, window_s: int, formula: Formula, kinds: Iterable[Activity] | None = None) -> Cut:
+def steady_energy(rule: str, window_s: int, formula: Formula, kinds: Container[Activity] | None = None) -> Cut:
     """Windows with measured kcal/min as their target, in stages of these kinds or else in all."""
 
     def cut(participant: Participant, stage: Stage) -> list[dict[str, Any]]:
-        if kinds is not None and stage.activity not in kinds:
+        if kinds is not None and (stage.activity or Activity.ABSENT) not in kinds:
             return []
         gas, mass_kg = Gas.of(participant, stage), participant.subject.mass_kg
         return [

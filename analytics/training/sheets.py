@@ -26,6 +26,7 @@ MAX_COLUMNS = 1_000
 HEADER_WITHIN_ROWS = 40
 EARLIEST_EPOCH_S = 1e9  # 2001. A smaller number counts from the start of a test.
 _NO_TEXT = numbers.MISSING - {"none"}  # `none` is an intensity.
+_WITH_UNIT = re.compile(r"[-−]?[\d.,]+\s*([^\W\d]\D{0,11}|%)")
 _EXCEL_DAYS = (36_000, 75_000)
 _EXCEL_EPOCH_DAYS = 25_569
 
@@ -75,6 +76,8 @@ class Sheet:
         at = max(top, key=lambda index: (_words_in(rows[index]), -index))
         header = [rows[at][0].lstrip("# "), *rows[at][1:]]
         body = [(line, row) for line, row in enumerate(rows, 1) if line > at + 1 and row != rows[at] and _is_data(row)]
+        if len(body) > 1 and _is_units(body[0][1], body[1][1]):
+            del body[0]
         if not body:
             raise BadInput("the table has a header and no rows: save it again with its rows")
         if all(len(row) == len(header) + 1 and row[0] == str(n) for n, (_, row) in enumerate(body, 1)):
@@ -123,20 +126,23 @@ class Sheet:
         return BadInput(f"line {self.lines[row]}, column {quoted(self.header[column])} {what}: {cure}")
 
     def texts(self, column: int) -> list[str]:
-        """No cell may be empty. Spellings that differ only in case or spaces become the first of them."""
+        """No cell may be empty. Spellings that differ only in case, spaces or a full stop become the first of them."""
         first: dict[str, str] = {}
         found = []
         for row, cell in enumerate(self.cells(column)):
-            cell = " ".join(unicodedata.normalize("NFC", cell).split())
+            cell = " ".join(unicodedata.normalize("NFKC", cell).split())
             if cell.lower() in _NO_TEXT:
                 raise self.problem(row, column, "fill in the missing value, or remove the row")
-            found.append(first.setdefault(cell.casefold(), cell))
+            found.append(first.setdefault(cell.casefold().rstrip("."), cell))
         return found
 
     def loose_numbers(self, column: int) -> NDArray[np.float64]:
-        """NaN where a cell holds no number."""
-        cells = from_texts(self.cells(column))
-        values = numbers.floats(cells, self.mark)
+        """NaN where a cell holds no number. A unit that every cell ends with is left off."""
+        cells = self.cells(column)
+        typed = _WITH_UNIT.fullmatch(next(filter(None, cells), ""))
+        if typed and all(cell.endswith(typed[1]) for cell in cells if cell):
+            cells = [cell.removesuffix(typed[1]) for cell in cells]
+        values = numbers.floats(from_texts(cells), self.mark)
         return np.where(np.abs(values) < 1e30, values, np.nan)
 
     def is_numeric(self, column: int) -> bool:
@@ -178,7 +184,14 @@ def _words_in(row: Iterable[str]) -> int:
     return sum(bool(cell) and math.isnan(numbers.number(cell)) for cell in row)
 
 
+def _is_units(row: list[str], below: list[str]) -> bool:
+    """A row with no number, which has words above all the numbers of the next, or cells left empty."""
+    above = [cell for cell, under in zip(row, below, strict=False) if not _words_in([under]) and under]
+    no_number = _words_in(row) == sum(map(bool, row)) and not any(re.match(r"\d(?!/min)", cell) for cell in row)
+    return no_number and any(cell.lower() not in numbers.MISSING for cell in above) and (len(above) > 1 or "" in row)
+
+
 def _is_data(row: list[str]) -> bool:
     """Not an empty row, nor a remark that has a row to itself."""
     alone = bool(row) and not any(row[1:]) and " " in row[0]
-    return bool(row) and not alone and not row[0].startswith("# ")
+    return bool(row) and not alone and not row[0].startswith(("# ", "```"))

@@ -77,9 +77,9 @@ def _wavelet_norm(level: int, detail: bool, x: Windows) -> Windows:
 Statistic = Callable[[Windows], Windows]
 
 OF_ANY_CHANNEL: dict[str, Statistic] = {
-    "mean": partial(np.mean, axis=1),
+    "mean": lambda x: x.mean(axis=1),
     "median": partial(np.median, axis=1),
-    "sd": partial(np.std, axis=1),
+    "sd": lambda x: x.std(axis=1),
     "min": partial(np.min, axis=1),
     "max": partial(np.max, axis=1),
     "sum": partial(np.sum, axis=1),

@@ -48,10 +48,10 @@ class Setting:
             return {"record_split": _SCHEMES["record_split"], "participant": "One person left out"}
         return _SCHEMES
 
-    def table(self, title: str, noun: str, rows: list[list[str]], summary: str) -> Json:
+    def table(self, title: str, noun: str, rows: list[list[str]], summary: str, people: str = "People") -> Json:
         scores = [f"{name}: {each}" for name in self.schemes.values() for each in score_columns(self.learner.classify)]
         filled = [row + [NO_VALUE] * (2 + len(scores) - len(row)) for row in rows]
-        return section(title, [part("table", title, (noun, "People", *scores), filled, summary)])
+        return section(title, [part("table", title, (noun, people, *scores), filled, summary)])
 
     def cells(self, learner: Learner, data: Dataset, progress: Progress) -> list[str]:
         """The number of people and both validations' scores, or that there are too few."""
@@ -128,9 +128,9 @@ def mixtures(setting: Setting) -> Json:
         taught, judged = (users[kept_back:], users[:kept_back]) if with_users else (users[:0], users)
         added = controls[: int(np.ceil(control_share * len(controls)))]
         cells = _judged_on(setting, data, [*taught, *added], list(judged), share)
-        rows.append([f"{name}: {len(taught)} users, {len(added)} controls", f"{len(judged)} users judged", *cells])
-    summary = "As table VII: the models from each split of a mixture are judged on wheelchair users outside it."
-    return setting.table(title, "Trained on", rows, summary)
+        rows.append([f"{name}: {len(taught)} + {len(added)}", str(len(judged)), *cells])
+    summary = "As table VII: each split of a mixture is trained on, and judged on the same users from outside it."
+    return setting.table(title, "Users + controls", rows, summary, people="Users judged")
 
 
 def _judged_on(setting: Setting, data: Dataset, taught: list[str], judged: list[str], progress: Progress) -> list[str]:

@@ -94,7 +94,7 @@ _INPUTS = (
         "profile",
         "Personal characteristics",
         {"all": "All, as in the paper", "basic": "Sex, age, height and mass", "mass": "Mass alone"},
-        help="The paper's include the IPAQ level and peak heart rate. A model runs only for people who have all it uses.",
+        help="All takes in the IPAQ level and peak heart rate. A model runs only for people who have all it uses.",
     ),
 )
 _VALIDATION = validation("record_split", "participant_split", "participant")
