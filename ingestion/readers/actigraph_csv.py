@@ -74,7 +74,8 @@ class _Counter:
 
 
 def _is_data(row: list[str]) -> bool:
-    return len(row) >= 3 and any(cell.lower() == "nan" or np.isfinite(numbers.number(cell)) for cell in row[:20])
+    values = [cell.lower() == "nan" or np.isfinite(numbers.number(cell)) for cell in row[:20] if cell]
+    return len(row) >= 3 and sum(values) >= max(2, len(values) / 2)
 
 
 def _header(columns: delimited.Table) -> list[str]:

@@ -1,5 +1,6 @@
 """The stage that the blocks of every format pass through: bad rows cost a warning, and a bad stream an error."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -24,14 +25,14 @@ EARLIEST_US = int(datetime(2002, 1, 1, tzinfo=UTC).timestamp()) * US_PER_S
 FUTURE_YEARS = 5
 STRAY_SHARE = 0.02
 MAX_HELD_ROWS = 1_000_000
-# What a sensor can measure: the widest accelerometers end at 400 g.
+# Wide enough to let values in the wrong unit through, so that they get the message about their unit.
 LARGEST: dict[Sensor, float] = {"acceleration": 1e7, "gyroscope": 1e7, "heart_rate": 300, "force": 1e12}
 LOWEST_BPM = 20
 
 
 def check(reading: Reading, options: ReadOptions) -> Reading:
     """Puts the checks between a format's blocks and their user, and gives elapsed times their start."""
-    blocks = _sound_rows(reading.blocks, reading.warnings, options.as_written)
+    blocks = _sound_rows(_within_limits(reading.blocks), reading.warnings, options.as_written)
     if reading.has_start:
         blocks = _without_strays(blocks, reading.warnings)
     else:
@@ -50,6 +51,23 @@ def _start_us(start: datetime, timezone: str | None) -> int:
     if start.tzinfo is None:
         start = start.replace(tzinfo=ZoneInfo(timezone or "UTC"))
     return (start - EPOCH) // timedelta(microseconds=1)
+
+
+def _within_limits(blocks: Iterable[Stream]) -> Iterator[Stream]:
+    """One row written over and over packs small and is slow to read; its times give it away early."""
+    samples = 0
+    first_us, last_us = math.inf, -math.inf
+    for block in filter(len, blocks):
+        samples += len(block)
+        first_us, last_us = min(first_us, int(block.time_us.min())), max(last_us, int(block.time_us.max()))
+        if samples > limits.MAX_SAMPLES:
+            raise OverLimit(f"The file has more than the limit of {limits.MAX_SAMPLES:,} samples. {limits.SPLIT_IT}")
+        if samples > limits.MAX_SAMPLES_PER_S * max((last_us - first_us) / US_PER_S, 100):
+            raise OverLimit(
+                f"The file has more than the limit of {limits.MAX_SAMPLES_PER_S:,} samples a second, so its times "
+                "repeat or are in another unit. Export it again, with a time for each sample."
+            )
+        yield block
 
 
 def _sound_rows(blocks: Iterable[Stream], warnings: list[str], keep_zeros: bool) -> Iterator[Stream]:
@@ -121,7 +139,7 @@ def _near_the_rest(time_us: NDArray[np.int64], likely: NDArray[np.bool_]) -> NDA
 
 def _with_unlikely_dates(held: list[Stream], rest: Iterator[Stream], warnings: list[str]) -> Iterator[Stream]:
     middle_us = int(np.median(held[0].time_us))
-    year = 1970 + middle_us // round(YEAR_US * 365.2425 / 365)
+    year = np.datetime64(middle_us, "us").astype("datetime64[Y]")
     if not YEAR_US < middle_us < EARLIEST_US:
         raise BadInput(
             f"The times lie in the year {year}, so the clock was not set or the time is in another unit. Correct the "
@@ -147,8 +165,6 @@ def _judged(blocks: Iterable[Stream], warnings: list[str], options: ReadOptions)
     samples = 0
     for block in blocks:
         samples += int(np.count_nonzero(block.values)) if block.sensor == "heart_rate" else len(block)
-        if samples > limits.MAX_SAMPLES:
-            raise OverLimit(f"The file has more than the limit of {limits.MAX_SAMPLES:,} samples. {limits.SPLIT_IT}")
         if block.sensor in ("acceleration", "gyroscope"):
             key = (block.sensor, block.on_watch)
             if key not in evidence:

@@ -124,7 +124,8 @@ class Clock:
             if both.sum() < 10 or np.median(np.diff(own_us[both])) <= 0:
                 continue
             apart_us = time_us[both] - own_us[both]
-            keeps_pace = np.quantile(np.abs(apart_us - np.median(apart_us)), 0.9) < MAX_DRIFT_US / 2
+            lag = len(apart_us) // 4
+            keeps_pace = np.median(np.abs(apart_us[lag:] - apart_us[:-lag])) < MAX_DRIFT_US / 2
             if keeps_pace and _jitter_us(own_us[both]) < _jitter_us(time_us[both]) / 2:
                 return column
         return None

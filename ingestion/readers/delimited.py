@@ -20,6 +20,8 @@ SPACES = " "
 MAX_PREAMBLE_LINES = 500
 SAMPLE_ROWS = 300
 MAX_CELL_LINES = 4
+# More than a sheet has rows, all of which a spreadsheet may save.
+MAX_BLANK_RUN = 1_100_000
 MAX_BROKEN_ROWS = 100_000
 EMPTY = "The file is empty. Export the recording again."
 
@@ -82,7 +84,7 @@ def _records(lines: list[str]) -> Iterator[str]:
     index = 0
     while index < len(lines):
         count = 1
-        if lines[index].count('"') % 2:
+        if '"' in lines[index] and lines[index].count('"') % 2:
             after = lines[index + 1 : index + MAX_CELL_LINES]
             count = next((at + 2 for at, line in enumerate(after) if line.count('"') % 2), 1)
         yield " ".join(lines[index : index + count])
@@ -104,7 +106,7 @@ class Table:
         is_units: RowTest | None = None,
     ) -> None:
         self._warnings = warnings
-        self._broken = 0
+        self._broken = self._lines_in_vain = 0
         self._has_comments = False
         head = b"".join(chunk for chunk in (next(chunks, b""), next(chunks, b"")))
         if not head.strip():
@@ -211,6 +213,9 @@ class Table:
     def _parse_by_line(self, chunk: bytes, columns: Sequence[int]) -> list[pa.Array]:
         cells: list[list[str]] = [[] for _ in columns]
         for line in _records(chunk.decode().split("\n")):
+            self._lines_in_vain += 1
+            if self._lines_in_vain > MAX_BLANK_RUN:
+                raise OverLimit(f"More than the limit of {MAX_BLANK_RUN:,} lines in a row hold no data. Export again.")
             if _is_blank(line):
                 self._has_comments |= _is_comment(line)
                 continue
@@ -218,6 +223,7 @@ class Table:
             if len(row) not in self._widths and (len(row) < self._width or any(row[max(self._widths) :])):
                 self._broken += 1
                 continue
+            self._lines_in_vain = 0
             for found, index in zip(cells, columns, strict=True):
                 found.append(row[index] if index < len(row) else "")
         return [from_texts(found) for found in cells]
@@ -230,7 +236,7 @@ def _digits(cell: str) -> tuple[int, int]:
 
 
 def _find(lines: list[str], is_header: RowTest, has_header: bool) -> tuple[int, str]:
-    for separators in (SEPARATORS, (SPACES,)):
+    for separators in (SEPARATORS, (SPACES,) * has_header):
         for index, line in enumerate(lines):
             rows = {separator: split(line.lstrip("#%/ "), separator) for separator in separators if separator in line}
             fitting = [separator for separator, row in rows.items() if is_header(row)]

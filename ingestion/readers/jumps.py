@@ -32,8 +32,8 @@ def _spikes(time_us: NDArray[np.int64]) -> NDArray[np.bool_]:
     steps_us = np.diff(time_us)
     far = np.abs(steps_us) > np.where((time_us[1:] == 0) | (time_us[:-1] == 0), US_PER_S, HOUR_US)
     found[1:-1] = far[:-1] & far[1:] & (np.abs(steps_us[:-1] + steps_us[1:]) < np.abs(steps_us[1:]) // 2)
-    # More than a few are the file's order, not its faults.
-    return found if found.sum() <= 2 + len(found) // 200 else np.zeros(len(found), bool)
+    # More than a few steps back are the file's order, not its faults.
+    return found if (steps_us < 0).sum() <= 3 + len(found) // 100 else np.zeros(len(found), bool)
 
 
 class Continuation:

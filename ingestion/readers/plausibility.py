@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ingestion.readers.errors import BadInput, OverLimit
+from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Stream
 from ingestion.readers.summary import Quantiles, Steps, magnitudes
 
@@ -11,7 +11,6 @@ MAX_RATE_HZ = 500
 RATE_TOLERANCE = 0.15
 # Consumer gyroscopes end at 2,000 deg/s, which is 35 rad/s; a racing wheel stays below that too.
 MAX_TURN_RAD_S = 40
-MAX_REPEATS = 1_000_000
 THINNED_FROM_ROWS = 20_000
 WINDOW_US = 2 * US_PER_S
 
@@ -33,8 +32,6 @@ class MotionEvidence:
 
     def add(self, block: Stream) -> None:
         self._steps.add(block.time_us)
-        if self._steps.repeats > max(MAX_REPEATS, 10_000 * len(self._steps)):
-            raise OverLimit(f"More than the limit of {MAX_REPEATS:,} samples share a few times. Export the file again.")
         if len(block) > THINNED_FROM_ROWS:
             block = block.rows(slice(None, None, 5))
         sizes = magnitudes(block.values)
