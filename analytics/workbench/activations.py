@@ -33,6 +33,10 @@ class Reach:
     past: int
     people: int
 
+    @property
+    def days(self) -> int:
+        return self.today + self.past
+
 
 def reach(entry: Entry, sensor_sets: Sequence[str], person: User | None) -> Reach:
     parts = Part.objects.exclude(path="").filter(

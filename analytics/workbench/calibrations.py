@@ -70,6 +70,13 @@ def draft(clinician: User, person: User, stages: Sequence[Stage], carts: Sequenc
         )
 
 
+def is_outdated(calibration: Calibration) -> bool:
+    """Whether other energy models than it was fitted to are active now, for the sensors of the person's last day."""
+    person = calibration.person
+    last = person.days.order_by("date").values_list("start_s", "end_s").last()
+    return bool(last and energy_models(plan_for(person, int(time.time()) + 1, last)) != calibration.energy_models)
+
+
 @transaction.atomic
 def apply(calibration: Calibration, past: bool) -> None:
     """From today on, or with `past` on every day, in place of any earlier one."""

@@ -1,12 +1,10 @@
 """Taking people out of a study, and out of all that was made from it."""
 
-from django.core.files.base import ContentFile
 from django.db import transaction
 
 from analytics.training.report import forget
 from analytics.workbench import activations, model_files, runs
-from analytics.workbench.models import FOLDER, Notice, Participant, Run, Study, Version
-from ingestion.files import NewFiles
+from analytics.workbench.models import Notice, Participant, Run, Study, Version
 from ingestion.readers.errors import BadInput
 
 ERASED = "its file was erased, since it held the rows of someone who has left the study: train it again"
@@ -17,31 +15,9 @@ def remove_participant(participant: Participant) -> None:
     study = participant.study
     runs.lock_study(study)
     runs.cancel(participant.runs.all())
-    _forget(study, {participant.code})
+    forget_people(study, {participant.code})
     runs.erase_with_commit(path for recording in participant.recordings.all() for path in recording.paths)
     participant.delete()
-
-
-def remove_from_table(study: Study, column: str, code: str) -> int:
-    """Drops the rows that have this code in the column, and says how many there were."""
-    from analytics.workbench.study_data import load_table
-
-    with NewFiles(FOLDER) as files, transaction.atomic():
-        runs.lock_study(study)
-        study.refresh_from_db()
-        table = load_table(study)
-        left = table.without(column, code)
-        if len(left) == len(table):
-            raise BadInput(f"no row has '{code}' in the column '{column}': check both")
-        if not len(left):
-            raise BadInput("no row would be left: delete the table instead")
-        at = table.sheet.need(column)
-        _forget(study, set(table.sheet.cells(at)) - set(left.sheet.cells(at)))
-        runs.erase_with_commit([study.table])
-        study.table, study.table_rows = files.save(ContentFile(left.to_csv())), len(left)
-        study.save()
-        files.keep()
-    return len(table) - len(left)
 
 
 @transaction.atomic
@@ -53,7 +29,7 @@ def delete_study(study: Study) -> None:
     codes = set(study.participants.values_list("code", flat=True))
     for card, predictions in Version.objects.filter(run__study=study).values_list("card", "predictions"):
         codes |= {*card["data"]["people"], *(row["person"] for row in predictions)}
-    _forget(study, codes)
+    forget_people(study, codes)
     for participant in study.participants.prefetch_related("recordings"):
         runs.erase_with_commit(path for recording in participant.recordings.all() for path in recording.paths)
     runs.erase_with_commit([study.table])
@@ -61,8 +37,16 @@ def delete_study(study: Study) -> None:
     study.delete()
 
 
-def _forget(study: Study, codes: set[str]) -> None:
-    """Running work is stopped first: whatever it stored before that is then among what is cleaned."""
+@transaction.atomic
+def delete_version(version: Version) -> None:
+    if version.activations.exists():
+        raise BadInput("this version has been active, so people's days may name it: it cannot be deleted")
+    runs.erase_with_commit([version.path])
+    version.run.delete()
+
+
+def forget_people(study: Study, codes: set[str]) -> None:
+    """Call with the study locked. Running work is stopped first, so whatever it has stored is cleaned too."""
     runs.restart(study.runs.filter(kind__in=(Run.Kind.TRAIN, Run.Kind.COMPARE), state__in=Run.UNFINISHED))
     for run in study.runs.filter(report__isnull=False):
         for code in codes:

@@ -4,6 +4,8 @@ from accounts.models import User
 
 FOLDER = "workbench/"
 TRAINED_PREFIX = "trained_"
+MAX_CODE_LENGTH = 60
+MAX_LABEL_LENGTH = 100
 
 
 class Study(models.Model):
@@ -23,7 +25,7 @@ class Participant(models.Model):
     """With a `person`, that account's own recordings are read during the stages, and never copied."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="participants", db_index=False)
-    code = models.CharField(max_length=60)
+    code = models.CharField(max_length=MAX_CODE_LENGTH)
     person = models.ForeignKey(User, models.CASCADE, null=True, related_name="participations")
     wheelchair_user = models.BooleanField(default=True)
     mass_kg = models.FloatField()
@@ -57,10 +59,10 @@ class Recording(models.Model):
 
 class Stage(models.Model):
     participant = models.ForeignKey(Participant, models.CASCADE, related_name="stages")
-    label = models.CharField(max_length=100)
+    label = models.CharField(max_length=MAX_LABEL_LENGTH)
     start_s = models.BigIntegerField()
     end_s = models.BigIntegerField()
-    test = models.CharField(max_length=100, blank=True)
+    test = models.CharField(max_length=MAX_LABEL_LENGTH, blank=True)
     activity = models.PositiveSmallIntegerField(null=True)
 
 
@@ -138,10 +140,6 @@ class Dated(models.Model):
 
     class Meta:
         abstract = True
-
-    @property
-    def in_force(self) -> bool:
-        return self.start_s is not None and self.end_s is None
 
 
 class Activation(Dated):

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
 
 from analytics.training.progress import Callback
 from analytics.workbench import runs
@@ -74,9 +73,3 @@ def store(files: NewFiles, path: Path, placement: str, options: ReadOptions, tel
         raise BadInput("the file holds no heart rate: choose the placement at which it was worn")
     span = {"start_s": min(times_us) // US_PER_S, "end_s": max(times_us) // US_PER_S + 1}
     return Recording(placement=placement, format=reading.format[:60], warnings=reading.warnings, parts=parts, **span)
-
-
-@transaction.atomic
-def delete(recording: Recording) -> None:
-    runs.erase_with_commit(recording.paths)
-    recording.delete()

@@ -7,9 +7,10 @@ from typing import Any
 from django.conf import settings
 
 from accounts.models import Placement
+from analytics.workbench import model_files
 from analytics.workbench.active import sensor_set
 from analytics.workbench.descriptions import version_named
-from analytics.workbench.models import Version
+from analytics.workbench.models import Activation, Version
 
 _ONLY_IN_STUDIES = {"chest", "back"}
 SIMULATION_ALONE = "It learned from simulation alone, so it can be activated only in the demo."
@@ -59,6 +60,18 @@ def published() -> list[Entry]:
     from analytics.training.published import PUBLISHED
 
     return [Entry(name, each.title, each.card, None, each.comparison_only) for name, each in PUBLISHED.items()]
+
+
+def troubled() -> list[tuple[Activation, str]]:
+    """Active models that give no results, or have failed to, each with the reason. Their files are checked now."""
+    found = []
+    for activation in Activation.objects.filter(end_s=None).select_related("version").defer("version__predictions"):
+        if activation.version:
+            model_files.load(activation.version)
+        obstacle = Entry.of(activation.version).obstacle if activation.version else ""
+        if reason := obstacle or activation.failure:
+            found.append((activation, reason))
+    return found
 
 
 def find(name: str) -> Entry | None:

@@ -6,44 +6,26 @@ from itertools import pairwise
 from pathlib import PurePosixPath
 from typing import Any
 
-from django.core.files.base import ContentFile
 from django.db import transaction
 
 from accounts.access import Purpose, log_access, visible_people
 from accounts.models import User
 from analytics.setups import subject_on
 from analytics.training import study as plain
-from analytics.training.tables import read_table
-from analytics.workbench.models import FOLDER, Cart, Participant, Stage, Study
-from analytics.workbench.runs import lock_study
+from analytics.workbench.models import MAX_CODE_LENGTH, MAX_LABEL_LENGTH, Cart, Participant, Recording, Stage, Study
+from analytics.workbench.runs import erase_with_commit, lock_study
 from analytics.workbench.study_data import as_stage
-from ingestion.files import NewFiles
 from ingestion.jobs import lock_person
 from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.notes import quoted
 
 MAX_PARTICIPANTS = 1000
 MAX_STAGES = 1000  # Of one participant.
-MAX_CODE_LENGTH = 60
-MAX_LABEL_LENGTH = 100
-CART_TIMES_S = (946_684_800, 4_102_444_800)  # The years 2000 to 2099.
+TIMES_S = (946_684_800, 4_102_444_800)  # The years 2000 to 2099.
 
 
 def file_name(name: str | None) -> str:
     return "".join(filter(str.isprintable, PurePosixPath(name or "").name))[:200]
-
-
-def add_table(name: str, data: bytes, simulated: bool) -> Study:
-    table = read_table(data, name)
-    if not all(column.isprintable() for column in table.columns):
-        raise BadInput("a column's name holds a line break or another control character: rename it")
-    with NewFiles(FOLDER) as files:
-        path = files.save(ContentFile(table.to_csv()))
-        with transaction.atomic():
-            files.keep()
-            return Study.objects.create(
-                name=name, simulated=simulated, table=path, table_columns=table.columns, table_rows=len(table)
-            )
 
 
 @transaction.atomic
@@ -59,14 +41,14 @@ def add_participants(study: Study, people: Sequence[plain.Participant], update: 
         if each.id.casefold() in known and not update:
             raise BadInput(f"the study has a participant {quoted(each.id)} already: choose another code")
         row = known.get(each.id.casefold()) or Participant(study=study, code=each.id)
-        for field, value in profile_fields(each).items():
+        for field, value in _profile_fields(each).items():
             setattr(row, field, value)
         row.save()
         rows.append(row)
     return rows
 
 
-def profile_fields(participant: plain.Participant) -> dict[str, Any]:
+def _profile_fields(participant: plain.Participant) -> dict[str, Any]:
     subject = participant.subject
     numbers = {name: getattr(subject, name) for name in ("mass_kg", "height_cm", "age_years", "peak_heart_rate_bpm")}
     texts = {"sex": subject.sex or "", "ipaq": subject.ipaq or ""}
@@ -107,7 +89,7 @@ def add_stages(participant: Participant, stages: Sequence[plain.Stage], replacin
     for stage in stages:
         _check_text(stage.label, MAX_LABEL_LENGTH, "label")
         _check_text(stage.test, MAX_LABEL_LENGTH, "test")
-        if not CART_TIMES_S[0] < stage.start_s < CART_TIMES_S[1]:
+        if not TIMES_S[0] < stage.start_s < TIMES_S[1]:
             raise BadInput(f"the stage {quoted(stage.label)} is not in the years 2000 to 2099: check its date")
     Stage.objects.bulk_create(Stage(participant=participant, **vars(stage)) for stage in stages)
 
@@ -133,9 +115,15 @@ def add_cart(participant: Participant, name: str, calorimetry: plain.Calorimetry
     if start_s is None:
         raise BadInput("the calorimetry counts time from zero and does not say when that was: give its start")
     calorimetry = replace(calorimetry, start_s=start_s)
-    if not (CART_TIMES_S[0] < calorimetry.utc_s[0] and calorimetry.utc_s[-1] < CART_TIMES_S[1]):
+    if not (TIMES_S[0] < calorimetry.utc_s[0] and calorimetry.utc_s[-1] < TIMES_S[1]):
         raise BadInput("the calorimetry is not in the years 2000 to 2099: check its start and its times")
     return participant.carts.create(name=file_name(name), calorimetry=calorimetry.to_json())
+
+
+@transaction.atomic
+def delete_item(item: Recording | Stage | Cart) -> None:
+    erase_with_commit(item.paths if isinstance(item, Recording) else [])
+    item.delete()
 
 
 def _check_text(text: str, longest: int, what: str) -> None:

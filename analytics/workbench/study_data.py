@@ -14,7 +14,6 @@ from accounts.models import User
 from analytics.energy.subject import Subject
 from analytics.timeline.seconds import Activity
 from analytics.training import study as plain
-from analytics.training.tables import FeatureTable, read_table
 from analytics.workbench.models import Participant, Stage, Study
 from ingestion.parquet import from_parquet
 from ingestion.parts import StoredSamples
@@ -22,16 +21,6 @@ from ingestion.readers.streams import US_PER_S, Sensor, Stream
 from ingestion.samples import HOUR_S, Samples, join, merge
 
 AROUND_STAGES_S = 1800  # A platform user's recordings are read no further from a stage than this.
-
-
-@dataclass(frozen=True)
-class StoredTable(FeatureTable):
-    simulated: bool = False
-
-
-def load_table(study: Study) -> StoredTable:
-    with default_storage.open(study.table) as file:
-        return StoredTable(study.name, read_table(file.read()).sheet, study.simulated)
 
 
 def visible_participants(admin: User) -> QuerySet[Participant]:

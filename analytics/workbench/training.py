@@ -11,7 +11,8 @@ from analytics.training.published import PUBLISHED
 from analytics.workbench import model_files, registry, runs
 from analytics.workbench.models import FOLDER, Activation, Participant, Run, Study, Version
 from analytics.workbench.registry import Entry
-from analytics.workbench.study_data import load_study, load_table, visible_participants
+from analytics.workbench.study_data import load_study, visible_participants
+from analytics.workbench.tables import load_table
 from ingestion.files import NewFiles
 from ingestion.jobs import Claim
 from ingestion.readers.errors import BadInput

@@ -1,3 +1,47 @@
-from django.urls import URLPattern
+from django.urls import include, path
 
-urlpatterns: list[URLPattern] = []
+from dashboard.workbench import calibration, participants, registry, runs, studies
+
+_workbench = [
+    path("", studies.overview, name="workbench"),
+    path("notices/<int:pk>/dismiss/", studies.dismiss, name="workbench-dismiss"),
+    path("example.zip", studies.example, name="workbench-example"),
+    path("studies/new/", studies.new_study, name="workbench-new-study"),
+    path("studies/import/", studies.import_study, name="workbench-import"),
+    path("studies/table/", studies.new_table, name="workbench-new-table"),
+    path("studies/simulated/", studies.add_simulated, name="workbench-simulated"),
+    path("studies/<int:pk>/", studies.study, name="workbench-study"),
+    path("studies/<int:pk>/delete/", studies.delete, name="workbench-delete-study"),
+    path("studies/<int:pk>/remove-rows/", studies.remove_rows, name="workbench-remove-rows"),
+    path("studies/<int:pk>/participants/", studies.upload_participants, name="workbench-participants-table"),
+    path("studies/<int:pk>/stages/", studies.upload_stages, name="workbench-stages-table"),
+    path("studies/<int:pk>/add/", participants.add, name="workbench-add-participant"),
+    path("studies/<int:pk>/enrol/", participants.enrol, name="workbench-enrol"),
+    path("studies/<int:pk>/train/<slug:recipe>/", runs.train, name="workbench-train"),
+    path("participants/<int:pk>/", participants.participant, name="workbench-participant"),
+    path("participants/<int:pk>/edit/", participants.edit, name="workbench-edit-participant"),
+    path("participants/<int:pk>/remove/", participants.remove, name="workbench-remove-participant"),
+    path("participants/<int:pk>/recording/", participants.add_recording, name="workbench-add-recording"),
+    path("participants/<int:pk>/stage/", participants.add_stage, name="workbench-add-stage"),
+    path("participants/<int:pk>/stages/", participants.upload_stages, name="workbench-own-stages"),
+    path("participants/<int:pk>/calorimetry/", participants.add_cart, name="workbench-add-cart"),
+    path("participants/<int:pk>/<slug:kind>/<int:item>/delete/", participants.delete, name="workbench-delete-item"),
+    path("calorimetry/<int:pk>/", participants.align, name="workbench-align"),
+    path("runs/<int:pk>/", runs.run, name="workbench-run"),
+    path("runs/<int:pk>/state/", runs.state, name="workbench-run-state"),
+    path("runs/<int:pk>/cancel/", runs.cancel, name="workbench-cancel"),
+    path("runs/<int:pk>/again/", runs.again, name="workbench-again"),
+    path("models/", registry.registry, name="workbench-registry"),
+    path("models/<slug:key>/", registry.card, name="workbench-card"),
+    path("models/<slug:key>/compare/", registry.compare, name="workbench-compare"),
+    path("models/<slug:key>/activate/", registry.activate, name="workbench-activate"),
+    path("models/<slug:key>/delete/", registry.delete, name="workbench-delete-version"),
+    path("activations/<int:pk>/past/", registry.extend_to_past, name="workbench-past"),
+    path("activations/<int:pk>/roll-back/", registry.roll_back, name="workbench-roll-back"),
+]
+urlpatterns = [
+    path("manage/workbench/", include(_workbench)),
+    path("people/<str:name>/calibration/", calibration.calibration, name="calibration"),
+    path("people/<str:name>/calibration/<int:pk>/apply/", calibration.apply, name="calibration-apply"),
+    path("people/<str:name>/calibration/<int:pk>/remove/", calibration.remove, name="calibration-remove"),
+]

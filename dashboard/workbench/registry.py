@@ -1,0 +1,168 @@
+"""The registry's pages: the list, a card, and putting a model into use or out of it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import F
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+from django.views.decorators.http import require_GET
+
+from accounts.access import log_access, signed_in
+from analytics.workbench import activations, erasure, model_files, runs
+from analytics.workbench import registry as entries
+from analytics.workbench.models import Activation, Run
+from dashboard.workbench import cards
+from dashboard.workbench.form_pages import admins_only, form_page, posted
+from dashboard.workbench.model_forms import CompareForm, PastForm, ScopeForm
+
+FORMER_ACTIVATIONS = 20
+
+
+def _entry(key: str) -> entries.Entry:
+    if (entry := entries.find(key)) is None:
+        raise Http404
+    return entry
+
+
+def _back(entry: entries.Entry | None = None) -> tuple[str, str]:
+    if entry:
+        return reverse("workbench-card", args=[entry.name]), entry.title
+    return reverse("workbench-registry"), "Models"
+
+
+def _days(count: int) -> str:
+    return f"{count:,} day{pluralize(count)}"
+
+
+@admins_only
+@require_GET
+def registry(request: HttpRequest) -> HttpResponse:
+    troubled = entries.troubled()
+    rows = Activation.objects.select_related("person", "version").defer("version__predictions")
+    in_force = rows.filter(end_s=None).order_by(F("person").asc(nulls_last=True), "-pk")
+    context = {
+        "troubled": troubled,
+        "active": cards.activation_rows(in_force),
+        "active_names": {each.name for each in in_force},
+        "former": cards.activation_rows(rows.exclude(end_s=None).order_by("-pk")[:FORMER_ACTIVATIONS]),
+        "trained": [(entry, cards.headline(entry)) for entry in entries.trained()],
+        "published": entries.published(),
+        "built_in": cards.built_in(),
+    }
+    return render(request, "workbench/registry.html", context)
+
+
+@admins_only
+@require_GET
+def card(request: HttpRequest, key: str) -> HttpResponse:
+    if built_in := next((each for each in cards.built_in() if each["name"] == key), None):
+        return render(request, "workbench/built_in.html", {"entry": built_in, "back": _back()})
+    entry = _entry(key)
+    if entry.version:
+        model_files.load(entry.version)
+    context = {
+        "entry": entry,
+        "back": _back(),
+        "figures": cards.headline(entry),
+        "facts": cards.facts(entry),
+        "activations": cards.activation_rows(Activation.objects.filter(name=key).order_by("-pk")),
+    }
+    return render(request, "workbench/card.html", context)
+
+
+@admins_only
+def compare(request: HttpRequest, key: str) -> HttpResponse:
+    entry = _entry(key)
+    if entry.card["why_not"]:
+        return redirect("workbench-card", key)
+
+    def start(values: dict[str, Any]) -> HttpResponse:
+        title = f"Comparison of {entry.title}"
+        run = runs.start(signed_in(request), Run.Kind.COMPARE, title, values["study"], request={"entry": key})
+        return redirect("workbench-run", run.pk)
+
+    form = CompareForm(**posted(request), initial={"study": entry.version.run.study_id if entry.version else None})
+    intro = (
+        f"{entry.title}, the active models of its kind and the built-in pipeline are scored on the same seconds of the "
+        "same people. None is scored on a person whom it learned from."
+    )
+    page = {"title": "Compare with the active model", "intro": intro, "submit": "Compare", "back": _back(entry)}
+    return form_page(request, form, start, **page)
+
+
+@admins_only
+def activate(request: HttpRequest, key: str) -> HttpResponse:
+    """The address holds whom it is for. With that the page counts the days, and only then can it be activated."""
+    admin, entry = signed_in(request), _entry(key)
+    if entry.obstacle:
+        messages.error(request, entry.obstacle)
+        return redirect("workbench-card", key)
+    scope = ScopeForm(admin, entry, data=request.GET or None)
+    context = {"entry": entry, "scope": scope, "back": _back(entry)}
+    if not scope.is_valid():
+        return render(request, "workbench/activate.html", context)
+    person, sensor_sets = scope.cleaned_data["person"], scope.cleaned_data["sensor_sets"]
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        activations.activate(admin, entry, sensor_sets, person, values["past"])
+        days = "Every day that it applies to is" if values["past"] else "The past stays as it is, and today is"
+        messages.success(request, f"{entry.title} is active. {days} being worked out again.")
+        return redirect("workbench-registry")
+
+    reach = activations.reach(entry, sensor_sets, person)
+    log_access(admin, [person] if person else [], "counted how many of your days a model would change")
+    choices = "From today on; the past keeps its figures", f"The past too: work out {_days(reach.past)} again"
+    context |= {"reach": reach, "who": cards.scope_text(person, sensor_sets)}
+    return form_page(request, PastForm(*choices, **posted(request)), act, "workbench/activate.html", **context)
+
+
+@admins_only
+def extend_to_past(request: HttpRequest, pk: int) -> HttpResponse:
+    activation = get_object_or_404(Activation, pk=pk, end_s=None)
+
+    def act(_: dict[str, Any]) -> HttpResponse:
+        activations.extend_to_past(activation)
+        messages.success(request, "The past is being worked out again.")
+        return redirect("workbench-registry")
+
+    reach = activations.reach(_entry(activation.name), activation.sensor_sets, activation.person)
+    intro = f"{activation.title} would then hold for all the past too. That changes up to {_days(reach.past)}."
+    page = {"title": "Work out the past again?", "intro": intro, "submit": "Work out the past again", "back": _back()}
+    return form_page(request, forms.Form(**posted(request)), act, **page)
+
+
+@admins_only
+def roll_back(request: HttpRequest, pk: int) -> HttpResponse:
+    activation = get_object_or_404(Activation, pk=pk)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        activations.roll_back(activation, values["past"])
+        log_access(signed_in(request), filter(None, [activation.person]), f"rolled back the model “{activation.title}”")
+        days = "The days that it changed are" if values["past"] else "The past stays as it is, and today is"
+        messages.success(request, f"{activation.title} is rolled back. {days} being worked out again.")
+        return redirect("workbench-registry")
+
+    choices = "From today on; the past keeps this model's figures", "Every day: bring back the former figures"
+    form = PastForm(*choices, initial_past=True, **posted(request))
+    intro = "What was in use before it takes over again. A day whose samples are no longer kept stays as it is."
+    page = {"title": f"Roll back {activation.title}?", "intro": intro, "submit": "Roll back", "back": _back()}
+    return form_page(request, form, act, **page)
+
+
+@admins_only
+def delete(request: HttpRequest, key: str) -> HttpResponse:
+    entry = _entry(key)
+    if (version := entry.version) is None:
+        raise Http404
+
+    def act(_: dict[str, Any]) -> HttpResponse:
+        erasure.delete_version(version)
+        messages.success(request, f"{entry.title} was deleted.")
+        return redirect("workbench-registry")
+
+    page = {"title": f"Delete {entry.title}?", "intro": "Its card, report and file are erased.", "danger": True}
+    return form_page(request, forms.Form(**posted(request)), act, submit="Delete", back=_back(entry), **page)
