@@ -11,7 +11,7 @@ from accounts.models import User
 from analytics.timeline.seconds import Activity
 from analytics.training.study import Calorimetry, Stage
 from analytics.workbench.calibrations import typed_calorimetry
-from dashboard.account.fields import MeasureField
+from dashboard.account.fields import NumberField
 from dashboard.forms import DateField
 from dashboard.workbench.form_pages import table_bytes
 from dashboard.workbench.study_forms import ACTIVITIES
@@ -57,8 +57,8 @@ class CalibrationForm(forms.Form):
             self.fields |= {
                 f"activity_{number}": forms.ChoiceField(label="Activity", required=False, choices=choices),
                 f"start_{number}": _time_field("Start"),
-                f"minutes_{number}": MeasureField(*STAGE_MINUTES, "minutes", label="Minutes", required=False),
-                f"value_{number}": MeasureField(low, high, unit, label="Steady value", required=False),
+                f"minutes_{number}": NumberField(*STAGE_MINUTES, "minutes", label="Minutes", required=False),
+                f"value_{number}": NumberField(low, high, unit, label="Steady value", required=False),
             }
 
     def first_rows(self) -> list[Row]:

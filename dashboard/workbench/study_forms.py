@@ -11,7 +11,7 @@ from analytics.timeline.seconds import Activity
 from analytics.training import study as plain
 from analytics.training.steady import RULES
 from analytics.workbench.models import MAX_CODE_LENGTH, MAX_LABEL_LENGTH, Study
-from dashboard.account.fields import LineField, MeasureField, ZoneField
+from dashboard.account.fields import LineField, NumberField, ZoneField
 from dashboard.workbench.form_pages import MomentField
 from ingestion.samples import BODY
 
@@ -72,9 +72,9 @@ class RowsForm(forms.Form):
 class ParticipantForm(forms.Form):
     code = LineField(label="Code", max_length=MAX_CODE_LENGTH, help_text=_CODE_HELP)
     group = forms.ChoiceField(label="Group", choices=[("user", "Wheelchair user"), ("control", "Control")])
-    mass_kg = MeasureField(*MASS_RANGE_KG, "kg", label="Body mass (kg)")
-    height_cm = MeasureField(80, 250, "cm", label="Height (cm)", required=False)
-    age_years = MeasureField(2, 120, "years", label="Age (years)", required=False)
+    mass_kg = NumberField(*MASS_RANGE_KG, "kg", label="Body mass (kg)")
+    height_cm = NumberField(80, 250, "cm", label="Height (cm)", required=False)
+    age_years = NumberField(2, 120, "years", label="Age (years)", required=False)
     sex = forms.ChoiceField(
         label="Sex", required=False, choices=[("", "Not known"), ("female", "Female"), ("male", "Male")]
     )
@@ -83,7 +83,7 @@ class ParticipantForm(forms.Form):
         required=False,
         choices=[("", "Not known"), ("low", "Low"), ("moderate", "Moderate"), ("high", "High")],
     )
-    peak_heart_rate_bpm = MeasureField(60, 250, "bpm", label="Peak heart rate (bpm)", required=False)
+    peak_heart_rate_bpm = NumberField(60, 250, "bpm", label="Peak heart rate (bpm)", required=False)
 
     def participant(self) -> plain.Participant:
         values = {name: value or None for name, value in self.cleaned_data.items()}
@@ -155,7 +155,7 @@ class CartForm(forms.Form):
 
 
 class AlignForm(forms.Form):
-    offset_s = MeasureField(
+    offset_s = NumberField(
         -MAX_OFFSET_S,
         MAX_OFFSET_S,
         "s",
