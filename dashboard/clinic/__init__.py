@@ -1,1 +1,1 @@
-"""The clinician's panel, patient pages, report and exports."""
+"""The clinician's panel, a patient's page, notes, the report and downloads."""

@@ -1,0 +1,113 @@
+"""When a patient needs attention, and why. The thresholds are this project's own: no guideline gives any."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from accounts.models import Placement, User
+from analytics.timeline.periods import VALID_WEEK_DAYS
+from dashboard import labels, units
+from dashboard.goals import Effort
+
+RECENT_DAYS, EARLIER_DAYS = 7, 28
+FEWEST_VALID_DAYS = 3
+FALL_SHARE, FALL_MINUTES, FALL_PUSHES = 0.4, 5, 300
+RISE_SHARE, RISE_PUSHES = 0.5, 500
+SILENCE, PUT_AWAY = timedelta(days=3), timedelta(days=28)
+TITLES = {  # The most pressing first.
+    "fall": "Fall in activity",
+    "rise": "Rise in pushes",
+    "silent": "Silent device",
+    "wear": "Too little wear",
+}
+
+
+@dataclass(frozen=True)
+class Alert:
+    kind: str
+    reason: str
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.kind]
+
+
+@dataclass(frozen=True)
+class Device:
+    placement: str
+    paired_at: datetime
+    sent_at: datetime | None  # When it last sent samples.
+
+
+@dataclass(frozen=True)
+class Mean:
+    """The average valid day."""
+
+    days: int
+    active_minutes: float
+    pushes: float
+
+    @classmethod
+    def of(cls, days: Sequence[Effort], scale: str) -> "Mean":
+        valid = [day for day in days if day.valid]
+        count = len(valid) or 1
+        minutes, pushes = sum(day.active_minutes(scale) for day in valid), sum(day.pushes for day in valid)
+        return cls(len(valid), minutes / count, pushes / count)
+
+
+def changes(recent: Mean, earlier: Mean, scale: str) -> list[Alert]:
+    if min(recent.days, earlier.days) < FEWEST_VALID_DAYS:
+        return []
+    minutes, pushes = (earlier.active_minutes, recent.active_minutes), (earlier.pushes, recent.pushes)
+    basis = f"({recent.days} valid days against {earlier.days} before)."
+    found = []
+    if minutes[0] - minutes[1] >= max(FALL_MINUTES, FALL_SHARE * minutes[0]):
+        found.append(Alert("fall", f"Active minutes on the {labels.SCALES[scale]} fell {_from_to(*minutes)} {basis}"))
+    elif pushes[0] - pushes[1] >= max(FALL_PUSHES, FALL_SHARE * pushes[0]):
+        found.append(Alert("fall", f"Pushes fell {_from_to(*pushes)} {basis}"))
+    if pushes[1] - pushes[0] >= max(RISE_PUSHES, RISE_SHARE * pushes[0]):
+        found.append(Alert("rise", f"More load on the shoulders: pushes rose {_from_to(*pushes)} {basis}"))
+    return found
+
+
+def silence(devices: Sequence[Device], uploaded_at: datetime | None, now: datetime) -> list[Alert]:
+    """A placement counts as one device, so that a phone which was replaced does not raise this."""
+    arrivals = [moment for moment in (uploaded_at, *(device.sent_at for device in devices)) if moment]
+    latest = max(arrivals, default=None)
+    reasons = []
+    for placement in sorted({device.placement for device in devices}):
+        there = [device for device in devices if device.placement == placement]
+        sent_at = max((device.sent_at for device in there if device.sent_at), default=None)
+        since = sent_at or max(device.paired_at for device in there)
+        quiet = now - since
+        outlived = latest is not None and latest - since >= SILENCE
+        if (
+            quiet < SILENCE
+            or (latest and not sent_at)
+            or (outlived and (quiet > PUT_AWAY or placement == Placement.WHEEL))
+        ):
+            continue
+        what = f"for {quiet.days:,} days" if sent_at else f"since it was paired {quiet.days:,} days ago"
+        reasons.append(f"The device on the {placement} has sent nothing {what}.")
+    return [Alert("silent", " ".join(reasons))] if reasons else []
+
+
+def wear(person: User, recent: Sequence[Effort], devices: Sequence[Device], today: date, now: datetime) -> list[Alert]:
+    """A day without data counts against wear only if a device that is sending now was paired before it."""
+    paired = [device.paired_at for device in devices if device.sent_at and now - device.sent_at < SILENCE]
+    since = min(paired).astimezone(person.zone).date() if paired else today
+    expected = min(max((today - since).days - 1, 0), RECENT_DAYS)
+    judged = expected + sum(day.date <= since for day in recent)
+    valid = sum(day.valid for day in recent)
+    if judged < VALID_WEEK_DAYS or 2 * valid >= judged:
+        return []
+    reason = f"{units.count(valid, 'valid day')} out of {judged}."
+    if recent:
+        hours = sum(day.worn_minutes for day in recent) / len(recent) / 60
+        reason += f" Worn for {hours:.1f} h a day on the {units.count(len(recent), 'day')} with data."
+    return [Alert("wear", reason)]
+
+
+def _from_to(before: float, after: float) -> str:
+    share = f"{abs(after / before - 1):.0%}, " if before else ""
+    return f"{share}from {units.number(before)} to {units.number(after)} a day"

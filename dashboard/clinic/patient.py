@@ -1,0 +1,104 @@
+"""A patient's page: what needs attention, a period beside another, coverage, the goal and notes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from accounts.access import signed_in
+from analytics import results
+from analytics.timeline.calendar import monday_of
+from analytics.timeline.periods import period
+from analytics.timeline.summary import DaySummary
+from analytics.workbench.active import model_changes
+from dashboard import goals
+from dashboard.charts import Chart, colour
+from dashboard.clinic import coverage
+from dashboard.clinic.alerts import RECENT_DAYS
+from dashboard.clinic.comparison import coverage_rows, side_by_side
+from dashboard.clinic.notes import NoteForm, notes_for
+from dashboard.clinic.periods import Span, chosen_periods
+from dashboard.clinic.standing import standings
+from dashboard.person import provenance
+from dashboard.person.bests import weekly_progress
+from dashboard.person.common import Visit, open_visit
+from dashboard.person.figures import figures
+from dashboard.person.measures import measures
+from dashboard.person.trend_chart import trend_chart
+
+_LATEST_NOTES = 3
+
+
+@require_safe
+def patient(request: HttpRequest, name: str) -> HttpResponse:
+    visit = open_visit(request, name, "viewed your overview")
+    if visit.own:
+        return redirect("home")
+    person, context = visit.person, chosen_periods(visit, request.GET, RECENT_DAYS)
+    context |= visit.context(
+        standing=standings([person])[0],
+        pending=results.pending(person),
+        notes=notes_for(signed_in(request), person)[:_LATEST_NOTES],
+        note_form=NoteForm(),
+        **review(visit, context["span"], context["other"]),
+    )
+    if context["days"]:
+        context |= _pictures(visit, context["span"], context["other"], context["days"], context["other_days"])
+    return render(request, "clinic/patient.html", context)
+
+
+def review(visit: Visit, span: Span, other: Span) -> dict[str, Any]:
+    """What the patient's page and the report both say of two periods."""
+    person = visit.person
+    whole_weeks = results.days(person, monday_of(span.first), monday_of(span.last) + timedelta(days=6))
+    days = [day for day in whole_weeks if span.first <= day.date <= span.last]
+    if not days:
+        nearest = visit.nearest_day(span.first, span.last)
+        return {"days": days, "nearest": nearest and Span.ending(nearest, span.length)}
+    other_days = results.days(person, other.first, other.last)
+    shown = figures(visit, days, span.first, span.last)
+    both = Span(min(span.first, other.first), max(span.last, other.last))
+    return shown | {
+        "days": days,
+        "other_days": other_days,
+        "other_total": (other_total := period(other_days, other.first, other.last)),
+        "coverage_rows": coverage_rows(shown["total"], other_total),
+        "comparison": side_by_side(person, days, other_days),
+        "weeks": list(weekly_progress(person, map(goals.Effort.of, whole_weeks)).items())[::-1],
+        "changes": model_changes(person, both.first, both.last),
+        "compared_sensors": provenance.sensor_sets(list({day.date: day for day in [*days, *other_days]}.values())),
+    }
+
+
+def _pictures(
+    visit: Visit, span: Span, other: Span, days: list[DaySummary], other_days: list[DaySummary]
+) -> dict[str, Any]:
+    """They take in the earlier period too, where it is short and leads up to this one."""
+    drawn = span
+    if other.last + timedelta(days=1) == span.first and other.length + span.length <= coverage.ONE_BLOCK_DAYS:
+        drawn, days = Span(other.first, span.last), other_days + days
+    changes = model_changes(visit.person, drawn.first, drawn.last)
+    return {
+        "drawn": drawn,
+        "calendar": coverage.calendar(visit, days, drawn),
+        "charts": [_chart(visit, key, days, drawn, span, changes) for key in ("active", "pushes")],
+    }
+
+
+def _chart(
+    visit: Visit, key: str, days: Sequence[DaySummary], drawn: Span, span: Span, changes: Sequence[tuple[date, str]]
+) -> Chart:
+    daily = drawn.length <= coverage.ONE_BLOCK_DAYS
+    first = drawn.first if daily else monday_of(drawn.first)
+    chart = trend_chart(measures(visit.person)[key], days, first, drawn.last, 1 if daily else 7, changes)
+    layout = dict(chart.layout)
+    if drawn != span:
+        edges = {"x0": drawn.length - span.length - 0.5, "x1": drawn.length - 0.4, "yref": "paper", "y0": 0, "y1": 1}
+        shade = {"type": "rect", "fillcolor": colour("accent-soft"), "line": {"width": 0}, "layer": "below", **edges}
+        layout["shapes"] = [*layout.get("shapes", []), shade]
+        chart = replace(chart, sentence=f"{chart.sentence} The chosen period is shaded.")
+    return replace(chart, layout=layout, size="short")

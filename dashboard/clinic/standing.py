@@ -1,0 +1,114 @@
+"""How patients are doing just now, for any number of them in the same few queries."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.db.models import Max
+from django.utils import timezone
+
+from accounts.access import visible_people
+from accounts.models import Token, User
+from dashboard import goals, units
+from dashboard.clinic import alerts
+from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS, Alert, Device, Mean
+from dashboard.models import Goal
+from ingestion.models import Recording
+
+SPAN_DAYS = RECENT_DAYS + EARLIER_DAYS
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Recent means the last seven finished days, in the patient's own time zone."""
+
+    person: User
+    today: date
+    days: list[goals.Effort]  # The finished days of the span that have data.
+    recent_days: list[goals.Effort]
+    so_far: goals.Effort | None
+    recent: Mean
+    earlier: Mean
+    progress: goals.Progress
+    alerts: list[Alert]
+    has_device: bool
+    silent_for: timedelta | None  # Since a device last called, or a file was last uploaded.
+
+    @property
+    def last_contact(self) -> str:
+        if self.silent_for is None:
+            return "None yet"
+        minutes = self.silent_for.total_seconds() // 60
+        for size, unit in ((24 * 60, "day"), (60, "hour"), (1, "minute")):
+            if minutes >= size:
+                return f"{units.count(minutes // size, unit)} ago"
+        return "Just now"
+
+    @property
+    def remark(self) -> str:
+        """Without an alert: whether that means all is well, or only that too little is known."""
+        if self.silent_for is None and not self.days and not self.so_far:
+            return "Waiting for the first data" if self.has_device else "No device or file yet"
+        if not self.recent_days and not self.so_far:
+            return "No data in these days"
+        if min(self.recent.days, self.earlier.days) < alerts.FEWEST_VALID_DAYS:
+            return "Too few valid days to judge a change"
+        return "No alert"
+
+
+def patients_of(clinician: User) -> list[User]:
+    return list(visible_people(clinician).exclude(pk=clinician.pk).order_by("username"))
+
+
+def standings(people: Sequence[User]) -> list[Standing]:
+    now, ids = timezone.now(), [person.pk for person in people]
+    # No time zone's date is more than a day from UTC's.
+    days = goals.efforts(people, now.date() - timedelta(days=SPAN_DAYS + 1), now.date() + timedelta(days=1))
+    histories = goals.histories(people)
+    by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
+    uploads = dict(by_hand)
+    devices, calls = defaultdict(list), defaultdict(list)
+    tokens = Token.objects.filter(person__in=ids).exclude(placement="")
+    columns = ("person", "revoked_at", "last_contact_at", "placement", "created_at", "last_samples_at")
+    for pk, revoked_at, called_at, placement, paired_at, sent_at in tokens.values_list(*columns):
+        calls[pk] += [called_at, sent_at]
+        if revoked_at is None:
+            devices[pk].append(Device(placement, paired_at, sent_at))
+    return [
+        _standing(person, days[pk], histories[pk], devices[pk], uploads.get(pk), calls[pk], now)
+        for person, pk in zip(people, ids, strict=True)
+    ]
+
+
+def _standing(
+    person: User,
+    stored: list[goals.Effort],
+    history: list[Goal],
+    devices: list[Device],
+    uploaded_at: datetime | None,
+    calls: list[datetime | None],
+    now: datetime,
+) -> Standing:
+    today = now.astimezone(person.zone).date()
+    first, split = today - timedelta(days=SPAN_DAYS), today - timedelta(days=RECENT_DAYS)
+    days = [day for day in stored if first <= day.date < today]
+    recent_days = [day for day in days if day.date >= split]
+    recent, earlier = Mean.of(recent_days, person.scale), Mean.of(days[: len(days) - len(recent_days)], person.scale)
+    contact = max(filter(None, [uploaded_at, *calls]), default=None)
+    found = [*alerts.changes(recent, earlier, person.scale), *alerts.silence(devices, uploaded_at, now)]
+    if contact:  # Or else its days are self-reports alone.
+        found += alerts.wear(person, recent_days, devices, today, now)
+    return Standing(
+        person=person,
+        today=today,
+        days=days,
+        recent_days=recent_days,
+        so_far=next((day for day in stored[-3:] if day.date == today and day.worn_minutes), None),
+        recent=recent,
+        earlier=earlier,
+        progress=goals.progress(goals.goal_in(history, today), recent_days, person.scale),
+        alerts=found,
+        has_device=bool(devices),
+        silent_for=now - contact if contact else None,
+    )

@@ -1,0 +1,157 @@
+"""Days and weeks as a FHIR R4 Bundle of Observations, after the HL7 Physical Activity guide's time-based measures."""
+
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from accounts.models import User
+from analytics import results
+from analytics.timeline.calendar import day_span, iso_utc, monday_of
+from analytics.timeline.periods import PeriodSummary, weeks
+from analytics.timeline.summary import DaySummary
+from dashboard.exports.tables import DECIMALS
+
+MEDIA_TYPE = "application/fhir+json"
+Json = dict[str, Any]
+
+_NAMESPACE = uuid.UUID("6f1d4b0e-52c7-4a39-9b7e-0c8a3d5e21f4")
+OWN_CODES = _NAMESPACE.urn  # For what LOINC has no code for.
+_LOINC = "http://loinc.org"
+_GUIDE = "http://hl7.org/fhir/us/physical-activity/CodeSystem/pa-temporary-codes"
+_HL7 = "http://terminology.hl7.org/CodeSystem/"
+_CATEGORIES = [
+    {"coding": [{"system": f"{_HL7}observation-category", "code": "activity", "display": "Activity"}]},
+    {"coding": [{"system": _GUIDE, "code": "PhysicalActivity", "display": "Physical Activity"}]},
+]
+_TEST_DATA = {"security": [{"system": f"{_HL7}v3-ActReason", "code": "HTEST", "display": "test health data"}]}
+
+
+@dataclass(frozen=True)
+class _Measure:
+    system: str
+    code: str
+    text: str
+    unit: str = ""  # UCUM; a measure without one is true or false.
+
+    def of(self, value: float) -> Json:
+        code = {"coding": [{"system": self.system, "code": self.code}], "text": self.text}
+        if not self.unit:
+            return {"code": code, "valueBoolean": value}
+        unit = {"unit": self.unit.strip("{}"), "system": "http://unitsofmeasure.org", "code": self.unit}
+        return {"code": code, "valueQuantity": {"value": round(value, DECIMALS), **unit}}
+
+
+_ENERGY = _Measure(_LOINC, "41979-6", "Total energy in the part of the day that was covered", "kcal")
+_MODERATE = _Measure(_LOINC, "101689-8", "Moderate activity, 3 to 6 standard MET", "min")
+_VIGOROUS = _Measure(_LOINC, "101690-6", "Vigorous activity, over 6 standard MET", "min")
+_PUSHES = _Measure(_LOINC, "96502-0", "Wheelchair pushes", "{pushes}")
+_WEEKLY = _Measure(_LOINC, "82290-8", "Moderate to vigorous activity in a week, from 3 standard MET", "min/wk")
+_SCI = _Measure(OWN_CODES, "sci_moderate_minutes", "Moderate activity or more, on the spinal cord injury scale", "min")
+_ACTIVE_ENERGY = _Measure(OWN_CODES, "active_kcal", "Energy above rest", "kcal")
+_WORN_SHARE = _Measure(_GUIDE, "DeviceActivePercentage", "Coverage: the share of the time with a sensor worn", "%")
+_WORN = _Measure(OWN_CODES, "worn_minutes", "Time worn or self-reported", "min")
+_SELF_REPORTED = _Measure(OWN_CODES, "self_reported_minutes", "Time self-reported", "min")
+_VALID = _Measure(OWN_CODES, "valid", "Worn for long enough to be a valid day or week")
+_VALID_DAYS = _Measure(OWN_CODES, "valid_days", "Valid days", "d")
+
+
+def bundle(person: User, first: date, last: date, site_address: str) -> Json:
+    """The days of the period, and the whole weeks that it touches. Time without data gives no Observation."""
+    writer = _Writer(person, site_address, settled=not person.stale_spans.exists() and not person.jobs.exists())
+    days = [day for day in results.days(person, monday_of(first), monday_of(last) + timedelta(6)) if day.worn_minutes]
+    observations = [each for day in days if first <= day.date <= last for each in writer.day(day)]
+    observations += [writer.week(week, days) for week in weeks(days)]
+    entries = [{"fullUrl": f"urn:uuid:{each['id']}", "resource": each} for each in observations]
+    return {
+        "resourceType": "Bundle",
+        **({"meta": _TEST_DATA} if person.simulated else {}),
+        "type": "collection",
+        "timestamp": iso_utc(int(time.time())),
+        **({"entry": entries} if entries else {}),  # FHIR allows no empty list.
+    }
+
+
+@dataclass(frozen=True)
+class _Writer:
+    person: User
+    site_address: str
+    settled: bool  # Nothing waits to be worked out.
+
+    def day(self, day: DaySummary) -> Iterator[Json]:
+        coverage = [*_coverage([day], day.day_minutes), _VALID.of(day.valid)]
+        figures = [
+            (_ENERGY, day.kcal, [*coverage, _ACTIVE_ENERGY.of(day.active_kcal)]),
+            (_MODERATE, day.minutes["moderate"], coverage),
+            (_VIGOROUS, day.minutes["vigorous"], coverage),
+        ]
+        if day.sensors:
+            figures.append((_PUSHES, day.pushes, coverage))
+        if self.person.scale == User.Scale.SCI:
+            figures.append((_SCI, day.sci_minutes["moderate"], coverage))
+        for measure, value, components in figures:
+            yield self._observation(measure, value, components, day.date, day.date, [day])
+
+    def week(self, week: PeriodSummary, days: Sequence[DaySummary]) -> Json:
+        inside = [day for day in days if week.start <= day.date <= week.end]
+        start_s, end_s = self._span(week.start, week.end)
+        components = [
+            *_coverage(inside, (end_s - start_s) / 60),
+            _VALID.of(week.valid),
+            _VALID_DAYS.of(week.valid_days),
+        ]
+        minutes = week.minutes["moderate"] + week.minutes["vigorous"]
+        return self._observation(_WEEKLY, minutes, components, week.start, week.end, inside)
+
+    def _observation(
+        self, measure: _Measure, value: float, components: list[Json], first: date, last: date, days: list[DaySummary]
+    ) -> Json:
+        person, (start_s, end_s) = self.person, self._span(first, last)
+        # The same in every export, so that a receiver can replace what it has.
+        key = uuid.uuid5(_NAMESPACE, f"{person.pk} {person.date_joined.timestamp()} {measure.code} {first}")
+        return {
+            "resourceType": "Observation",
+            "id": str(key),
+            **({"meta": _TEST_DATA} if person.simulated else {}),
+            "identifier": [{"system": "urn:ietf:rfc:3986", "value": key.urn}],
+            "status": "final" if self.settled and end_s <= time.time() else "preliminary",
+            "category": _CATEGORIES,
+            **measure.of(value),
+            "subject": {
+                "type": "Patient",
+                "identifier": {"system": f"{self.site_address}/people/", "value": person.username},
+                "display": " ".join(person.name.split()) or person.username,
+            },
+            "effectivePeriod": {"start": self._local(start_s), "end": self._local(end_s - 1)},  # FHIR includes the end.
+            "method": {"text": _method(days)},
+            **({"note": [{"text": "Simulated data. This is not a real person."}]} if person.simulated else {}),
+            "component": components,
+        }
+
+    def _span(self, first: date, last: date) -> tuple[int, int]:
+        return day_span(first, self.person.zone)[0], day_span(last, self.person.zone)[1]
+
+    def _local(self, second: int) -> str:
+        return datetime.fromtimestamp(second, self.person.zone).isoformat()
+
+
+def _coverage(days: Sequence[DaySummary], length_minutes: float) -> list[Json]:
+    """Worn minutes take in self-reports, so the share is held to what sensors recorded."""
+    sensed = sum(min(day.worn_minutes, day.coverage * day.day_minutes) for day in days)
+    self_reported = sum(day.self_reported_minutes for day in days)
+    return [
+        _WORN_SHARE.of(round(100 * sensed / length_minutes, 2)),
+        _WORN.of(sum(day.worn_minutes for day in days)),
+        *([_SELF_REPORTED.of(self_reported)] if self_reported else []),
+    ]
+
+
+def _method(days: Sequence[DaySummary]) -> str:
+    used = (
+        f" {label}: {', '.join(names)}."
+        for label, field in (("Sensors", "sensors"), ("Classifiers", "classifiers"), ("Energy", "methods"))
+        if (names := sorted({name for day in days for name in getattr(day, field)}))
+    )
+    return "Estimated by ActiDote, which is not a medical device." + "".join(used)
