@@ -40,7 +40,7 @@ def duration(value_minutes: float) -> str:
     hours, rest = divmod(round(value_minutes), 60)
     if not hours:
         return minutes(value_minutes)
-    return f"{hours:,} h {rest} min" if rest else f"{hours:,} h"
+    return f"{hours} h {rest} min" if rest and hours < 100 else f"{round(value_minutes / 60):,} h"
 
 
 def distance(metres: float) -> str:

@@ -77,7 +77,7 @@ def _with_data(visit: Visit, detail: results.DayDetail) -> dict[str, Any]:
         "day_hours": f"{summary.day_minutes / 60:g}",
         "sensors": provenance.sensor_sets([summary]),
         "classifiers": provenance.classifiers([summary]),
-        "methods": provenance.energy_methods([summary]),
+        "methods": provenance.short_names(provenance.energy_methods([summary])),
     }
 
 

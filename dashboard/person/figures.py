@@ -10,6 +10,14 @@ from analytics.timeline.summary import DaySummary
 from dashboard import labels, units
 from dashboard.person.common import Visit
 
+_MEANINGS = {
+    "vigorous": "Hard work, such as sport or a steep hill",
+    "moderate": "Enough to breathe faster, such as brisk pushing",
+    "light": "Gentle effort, such as easy rolling",
+    "none": "No effort beyond sitting",
+    "sedentary": "Little or no effort beyond sitting",
+}
+
 
 @dataclass(frozen=True)
 class Tile:
@@ -28,6 +36,7 @@ class Share:
     label: str
     minutes: float
     longest: float
+    meaning: str
 
 
 def figures(visit: Visit, days: Sequence[DaySummary], first: date, last: date) -> dict[str, Any]:
@@ -69,20 +78,20 @@ def heart_rate(days: Sequence[DaySummary]) -> dict[str, float] | None:
 def coverage(days: Sequence[DaySummary], total: PeriodSummary) -> str:
     length = (total.end - total.start).days + 1
     worn = f"{units.duration(total.worn_minutes)} worn"
-    if total.self_reported_minutes:
-        worn += f" or self-reported ({units.duration(total.self_reported_minutes)})"
-    share = units.percent(total.coverage or 1e-9 * any(day.sensors for day in days))
+    reported = f"; {units.duration(total.self_reported_minutes)} is self-reported" * bool(total.self_reported_minutes)
+    share = "under 1%" if total.coverage < 0.005 and any(day.sensors for day in days) else units.percent(total.coverage)
     if length == 1:
-        return f"From {worn}. Sensors recorded {share} of the day."
+        return f"From {worn}. Sensors recorded {share} of the day{reported}."
     valid = units.count(total.valid_days, "valid day")
-    return f"From {worn}, on {total.days_with_data} of {length} days ({valid}). Sensors recorded {share} of the time."
+    days_text = f"on {total.days_with_data} of {length} days ({valid})"
+    return f"From {worn}, {days_text}. Sensors recorded {share} of the time{reported}."
 
 
 def cautions(days: Sequence[DaySummary]) -> list[str]:
     found = []
     if capped := sum(day.capped_minutes for day in days):
         found.append(
-            f"For {units.duration(capped)} the energy estimate was above anything measured in wheelchair sport, "
+            f"For {units.duration(capped)} the energy estimate was above the highest published value for wheelchair sport, "
             "so it was capped. A loose sensor or very rough ground can cause this."
         )
     if clipped := sum(day.gyroscope_clipped_minutes for day in days):
@@ -113,11 +122,15 @@ def _extras(days: Sequence[DaySummary], how: str) -> list[Tile]:
         )
         tiles.append(Tile("Distance", units.distance(sum(distances)), note, "route", f"{how}#distance"))
     if heart := heart_rate(days):
-        note = f"mean of {units.duration(heart['minutes'])}; {heart['min_bpm']:.0f} to {heart['max_bpm']:.0f}"
+        note = f"mean of {units.duration(heart['minutes'])}, from {heart['min_bpm']:.0f} to {heart['max_bpm']:.0f}"
         tiles.append(Tile("Heart rate", f"{heart['mean_bpm']:.0f} bpm", note, "heart", f"{how}#heart-rate"))
     return tiles
 
 
 def _shares(names: dict[str, str], minutes: dict[str, float], keep_empty: bool) -> list[Share]:
     longest = max(minutes.values()) or 1
-    return [Share(key, label, minutes[key], longest) for key, label in names.items() if keep_empty or minutes[key]]
+    return [
+        Share(key, label, minutes[key], longest, _MEANINGS.get(key, ""))
+        for key, label in names.items()
+        if keep_empty or minutes[key]
+    ]

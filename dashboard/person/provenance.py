@@ -61,7 +61,7 @@ def _blind_spots(sensors: Sequence[str]) -> str:
         unseen.append("Without a sensor on the chair's frame, slopes are not seen.")
     if list(sensors) == ["wrist"]:
         unseen.append("Being pushed counts as rest or desk work.")
-    return " ".join([*unseen, "No sensor feels a weight that is lifted, or sees what is done without it."])
+    return " ".join([*unseen, "No sensor can feel how heavy a load is."])
 
 
 def energy_methods(days: Sequence[DaySummary]) -> list[tuple[Method, float]]:
@@ -70,6 +70,11 @@ def energy_methods(days: Sequence[DaySummary]) -> list[tuple[Method, float]]:
     for day in days:
         minutes.update(day.methods)
     return [(methods.describe(name) or describe_model(name) or _GONE, used) for name, used in minutes.most_common()]
+
+
+def short_names(used: Sequence[tuple[Method, float]]) -> list[str]:
+    """The compendium is named once, however many of its entries were used."""
+    return list(dict.fromkeys(re.sub(r"(?<=^Wheelchair Compendium):.*", "", method.label) for method, _ in used))
 
 
 def classifiers(days: Sequence[DaySummary]) -> list[Classifier]:

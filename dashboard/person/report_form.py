@@ -27,9 +27,10 @@ class TimeField(forms.CharField):
         text = re.sub(r"\s", "", unicodedata.normalize("NFKC", super().clean(value))).lower()
         if match := _TIME.fullmatch(text):
             hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-            if match[4] and 1 <= hour <= 12:
+            possible = hour <= 12 if match[4] == "a" else hour < 24 or (hour, minute, second) == (24, 0, 0)
+            if match[4]:
                 hour = hour % 12 + 12 * (match[4] == "p")
-            if (hour < 24 or (hour, minute, second) == (24, 0, 0)) and minute < 60 and second < 60:
+            if possible and minute < 60 and second < 60:
                 return time(hour % 24, minute, second)
         raise forms.ValidationError("Enter a time of day, such as 14:30.")
 

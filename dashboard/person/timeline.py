@@ -184,4 +184,4 @@ def _sentence(recorded: Timeline, bar_s: int, zone: tzinfo) -> str:
     holes = {"not worn": activity == Activity.NOT_WORN.value, "without data": activity == Activity.ABSENT.value}
     lost = [f"{units.duration(int(at.sum()) / 60)} {what}" for what, at in holes.items() if at.any() and activity.any()]
     text = f"From {first} to {last}" + (f", with {labels.listed(lost)}." if lost else ".")
-    return f"{text} Each bar shows the effort in {units.duration(bar_s / 60)}." if bar_s else text
+    return f"{text} Bars show the time of effort in each {units.duration(bar_s / 60)}." if bar_s else text

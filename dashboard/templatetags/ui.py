@@ -16,10 +16,12 @@ register = template.Library()
 
 
 def _figure_filter(words: Callable[..., str]) -> None:
-    def show(value: Any, *unit: str) -> str:
-        return units.NOTHING if value is None or value == "" else words(value, *unit)
+    def show(value: Any, unit: str = "") -> str:
+        if value is None or value == "":
+            return units.NOTHING
+        return words(value, unit) if unit else words(value)
 
-    register.filter(words.__name__, lambda value, unit=None: show(value, *([unit] if unit else [])))
+    register.filter(words.__name__, show)
 
 
 for _words in (units.energy, units.mass, units.minutes, units.duration, units.distance, units.number, units.percent):
@@ -40,13 +42,21 @@ def scale_label(scale: str) -> str:
 def big_numbers(text: Any) -> str:
     """Sets the words of `about 420 kcal` smaller than its number."""
     pieces = re.split(r"(\d+(?:[.,:]\d+)*%?)", str(text))
-    if len(pieces) == 1:
-        return str(text)
-    shown = (
-        piece if index % 2 or not piece else format_html("<small>{}</small>", piece)
+    return _marked(pieces, "small", 0) if len(pieces) > 1 else str(text)
+
+
+@register.filter
+def stressed(sentence: str) -> str:
+    """Picks out the amounts in a sentence, and keeps each on one line."""
+    return _marked(re.split(r"(\d[\d,.]* (?:h \d+ min|min|h|s|kcal|kJ|km|bpm|pushes|bouts)\b)", sentence), "strong", 1)
+
+
+def _marked(pieces: list[str], tag: str, parity: int) -> str:
+    marked = (
+        format_html("<{0}>{1}</{0}>", tag, piece) if piece and index % 2 == parity else piece
         for index, piece in enumerate(pieces)
     )
-    return format_html_join("", "{}", ((piece,) for piece in shown))
+    return format_html_join("", "{}", ((piece,) for piece in marked))
 
 
 @register.simple_tag

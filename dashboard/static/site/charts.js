@@ -1,7 +1,7 @@
 // Draws each .chart-plot from the figure beside it, in the page's colours. Plotly is fetched only when needed.
 const CONFIG = { displayModeBar: false, scrollZoom: false, doubleClick: false, showTips: false };
 const AXIS = {
-  fixedrange: true, automargin: true, zeroline: false, ticks: "",
+  fixedrange: true, automargin: true, zeroline: false, showline: false, ticks: "",
   gridcolor: "var(--line)", linecolor: "var(--line)", zerolinecolor: "var(--edge)",
 };
 const SERIES = ["accent", "moderate", "light", "vigorous", "edge", "heart"].map((name) => `var(--${name})`);

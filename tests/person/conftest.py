@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def me(client, person):
+    client.force_login(person)
+    return client
