@@ -1,43 +1,96 @@
 """Celery runs jobs where `REDIS_URL` is set: `celery -A actidote worker`, and one `celery -A actidote beat`."""
 
+import gc
 import os
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
+from django.core.exceptions import ImproperlyConfigured
+from django.db import close_old_connections
+from kombu import Queue
 
 from actidote import environment as env
+from actidote.production import refuse_to_start, start_service
+
+# Neither a long file nor a training holds up live days. A worker that names no queue takes all.
+QUEUES = {"analyse": "days", "read": "files", "recompute": "upkeep", "train": "training"}
+_UPKEEP = "upkeep"
+
+try:
+    _SWEEP_EVERY_S = env.lease_s() / 4
+except ImproperlyConfigured as error:
+    refuse_to_start(error)
+
+
+@signals.import_modules.connect  # Before the app is made, so that this comes before Celery's own start of Django.
+def _start(**_: Any) -> None:
+    start_service()
+    if not env.text("REDIS_URL"):
+        refuse_to_start(ImproperlyConfigured("Celery needs REDIS_URL. Without it, `actidote serve` runs the jobs."))
+
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actidote.settings")
-
-SWEEP_EVERY_S = 5
-QUEUES = {"train": "training"}  # Every other kind of job goes to Celery's default queue.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # They would load every page into every worker.
 
 app = Celery("actidote", broker=env.text("REDIS_URL") or None)
 app.conf.update(
+    task_queues=[Queue(name, routing_key=name) for name in dict.fromkeys(QUEUES.values())],
+    task_default_queue=_UPKEEP,
     task_ignore_result=True,
     task_publish_retry=False,  # An upload is answered at once with the broker down; the sweep sends its job later.
     broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     worker_prefetch_multiplier=1,
-    worker_hijack_root_logger=False,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
     beat_scheduler="celery.beat:Scheduler",
-    beat_schedule={"sweep": {"task": "sweep", "schedule": SWEEP_EVERY_S, "options": {"expires": 6 * SWEEP_EVERY_S}}},
+    beat_schedule={"sweep": {"task": "sweep", "schedule": _SWEEP_EVERY_S, "options": {"expires": 6 * _SWEEP_EVERY_S}}},
 )
+
+
+@signals.setup_logging.connect
+def _keep_djangos_logging(**_: Any) -> None:
+    """With a receiver here, Celery sets up no logging of its own."""
+
+
+@signals.worker_init.connect
+def _load_before_forking(**_: Any) -> None:
+    import_module("analytics.sweep")
+    import_module("analytics.analyse_job")
+    import_module("ingestion.read_job")
+    gc.freeze()
+
+
+@signals.heartbeat_sent.connect
+def _show_life(**_: Any) -> None:
+    """A container's health check looks at this file's age."""
+    if path := env.text("ACTIDOTE_ALIVE_FILE"):
+        with suppress(OSError):
+            Path(path).touch()
+
+
+signals.after_task_publish.connect(_show_life, sender="sweep")
 
 
 @app.task(name="run_job")
 def run_job(kind: str, target: int) -> None:
     from ingestion import jobs  # Django is set up only after Celery has loaded this module.
 
-    jobs.run(kind, target)
+    with jobs.logged(f"Taking job {kind} {target}"):
+        close_old_connections()
+        jobs.run(kind, target)
 
 
 @app.task(name="sweep")
 def sweep() -> None:
     from analytics.sweep import sweep
 
+    close_old_connections()
     sweep()
 
 
 def send(kind: str, target: int, delay_s: float) -> None:
-    app.send_task("run_job", (kind, target), countdown=delay_s or None, queue=QUEUES.get(kind), ignore_result=True)
+    app.send_task("run_job", (kind, target), countdown=delay_s or None, queue=QUEUES[kind], ignore_result=True)

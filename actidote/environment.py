@@ -1,11 +1,24 @@
 """Settings that come from the environment, and the secret key of an installation that was given none."""
 
+import difflib
+import math
 import os
 import secrets
 import tempfile
 from pathlib import Path
+from urllib.parse import urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
 
 LAST_ADDRESS = "address"  # A file in the data folder.
+PREFIX = "ACTIDOTE_"
+NAMES = (  # Each after the prefix; docs/administration.md has a row for each.
+    *("URL", "SECRET_KEY", "PRODUCTION", "DEBUG", "DATA_DIR", "ALLOWED_HOSTS", "PROXY_COUNT", "METRICS_TOKEN"),
+    *("KEEP_SAMPLES_DAYS", "VALID_DAY_HOURS", "SESSION_DAYS", "S3_BUCKET", "S3_ENDPOINT", "S3_REGION"),
+    *("MAIL_HOST", "MAIL_SECURITY", "MAIL_PORT", "MAIL_USER", "MAIL_PASSWORD", "MAIL_FROM"),
+    *("LIVE_DELAY_S", "LEASE_S", "REQUEST_BURST", "REQUESTS_PER_S", "WEB_PROCESSES", "WORKER_PROCESSES", "ALIVE_FILE"),
+)
+_YES, _NO = ("1", "true", "yes", "on"), ("", "0", "false", "no", "off")
 
 
 def text(name: str, default: str = "") -> str:
@@ -13,11 +26,53 @@ def text(name: str, default: str = "") -> str:
 
 
 def flag(name: str) -> bool:
-    return text(name).lower() in ("1", "true", "yes", "on")
+    if text(name).lower() not in _YES + _NO:
+        raise ImproperlyConfigured(f"{name} is {text(name)!r}. Set it to 1 or 0.")
+    return text(name).lower() in _YES
+
+
+def number(name: str, default: float, least: float, most: float, whole: bool = False) -> float:
+    try:
+        value = float(text(name, str(default)).replace(",", "." if not whole else ","))
+    except ValueError:
+        value = math.nan
+    if not least <= value <= most or (whole and value % 1):
+        kind = "a whole number" if whole else "a number"
+        raise ImproperlyConfigured(f"{name} is {text(name)!r}. Set it to {kind} from {least} to {most}.")
+    return value
+
+
+def whole_number(name: str, default: int, least: int, most: int) -> int:
+    return int(number(name, default, least, most, whole=True))
 
 
 def words(name: str, default: str = "") -> list[str]:
     return text(name, default).replace(",", " ").split()
+
+
+def address(name: str, schemes: tuple[str, ...], example: str) -> str:
+    """The error does not repeat it, since it may hold a password."""
+    try:
+        parts = urlsplit(text(name))
+        sound = parts.scheme in schemes and parts.port != 0 and "://" in text(name)
+        sound &= bool(parts.hostname) or not parts.scheme.startswith("http")
+    except ValueError:
+        sound = False
+    if text(name) and not sound:
+        raise ImproperlyConfigured(f"{name} is no address of the right kind. Give one such as {example}.")
+    return text(name)
+
+
+def lease_s() -> float:
+    """How soon a dead worker's job is taken up. The sweep and the retries keep pace with it."""
+    return number("ACTIDOTE_LEASE_S", 20, 2, 3600)
+
+
+def refuse_misspelt_names() -> None:
+    for name in os.environ:
+        own = name.removeprefix(PREFIX)
+        if own != name and own not in NAMES and (meant := difflib.get_close_matches(own.upper(), NAMES, 1, 0.8)):
+            raise ImproperlyConfigured(f"There is no setting {name}. Did you mean {PREFIX}{meant[0]}?")
 
 
 def data_dir(default_name: str = "actidote") -> Path:

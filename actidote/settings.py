@@ -1,30 +1,46 @@
 """With no environment: SQLite, local files and jobs on threads. docs/administration.md lists the variables."""
 
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 
 from accounts.signin_settings import *  # noqa: F403
+from accounts.signin_settings import EMAIL_HOST
 from actidote import environment as env
+from actidote import production
 
+env.refuse_misspelt_names()
 PACKAGE_DIR = Path(__file__).resolve().parent
 DATA_DIR = env.data_dir()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 ACTIDOTE_PRODUCTION = env.flag("ACTIDOTE_PRODUCTION")
 ACTIDOTE_DEMO = (DATA_DIR / "demo").exists()
-ACTIDOTE_URL = env.text("ACTIDOTE_URL").rstrip("/")
+_SITE_SCHEMES = ("https",) if ACTIDOTE_PRODUCTION else ("https", "http")
+ACTIDOTE_URL = env.address("ACTIDOTE_URL", _SITE_SCHEMES, "https://activity.example.org").rstrip("/")
+if urlsplit(ACTIDOTE_URL).path:
+    raise ImproperlyConfigured("ACTIDOTE_URL has a path. ActiDote needs a host name of its own.")
 ACTIDOTE_LISTEN_HOST = env.text("ACTIDOTE_LISTEN_HOST")  # Set by `actidote serve`.
-ACTIDOTE_VALID_DAY_HOURS = float(env.text("ACTIDOTE_VALID_DAY_HOURS", "10"))
-ACTIDOTE_LIVE_DELAY_S = float(env.text("ACTIDOTE_LIVE_DELAY_S", "20"))
-ACTIDOTE_REQUEST_BURST = int(env.text("ACTIDOTE_REQUEST_BURST", "100000"))
-ACTIDOTE_REQUESTS_PER_S = float(env.text("ACTIDOTE_REQUESTS_PER_S", "20"))
-ACTIDOTE_KEEP_SAMPLES_DAYS = int(env.text("ACTIDOTE_KEEP_SAMPLES_DAYS", "0"))  # 0 is for ever.
+ACTIDOTE_VALID_DAY_HOURS = env.number("ACTIDOTE_VALID_DAY_HOURS", 10, 0, 24)
+ACTIDOTE_LIVE_DELAY_S = env.number("ACTIDOTE_LIVE_DELAY_S", 20, 0, 3600)
+ACTIDOTE_LEASE_S = env.lease_s()
+ACTIDOTE_REQUEST_BURST = env.whole_number("ACTIDOTE_REQUEST_BURST", 100_000, 1, 10**9)
+ACTIDOTE_REQUESTS_PER_S = env.number("ACTIDOTE_REQUESTS_PER_S", 20, 0.001, 10**6)
+ACTIDOTE_KEEP_SAMPLES_DAYS = env.whole_number("ACTIDOTE_KEEP_SAMPLES_DAYS", 0, 0, 36_500)  # 0 is for ever.
+ACTIDOTE_METRICS_TOKEN = env.text("ACTIDOTE_METRICS_TOKEN")
 
 DEBUG = env.flag("ACTIDOTE_DEBUG")
+if ACTIDOTE_PRODUCTION:
+    production.refuse_unsafe_settings(env.text("ACTIDOTE_SECRET_KEY"), DEBUG, ACTIDOTE_DEMO)
 SECRET_KEY = env.text("ACTIDOTE_SECRET_KEY") or env.stored_secret(DATA_DIR)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.words("ACTIDOTE_ALLOWED_HOSTS")]
+if ACTIDOTE_URL:
+    ALLOWED_HOSTS.append(urlsplit(ACTIDOTE_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [ACTIDOTE_URL]
 
 INSTALLED_APPS = [
     "dashboard",
@@ -85,11 +101,23 @@ TEMPLATES = [
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
+if ACTIDOTE_PRODUCTION:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    STATIC_URL = f"/static/{production.static_version(PACKAGE_DIR.parent / 'dashboard' / 'static')}/"
+    WHITENOISE_IMMUTABLE_FILE_TEST = "."
+    if not EMAIL_HOST:  # The console is a log here, and a link that sets a password belongs in none.
+        EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
+
+_DATABASE_URL = env.address("DATABASE_URL", ("postgres", "postgresql", "sqlite"), "postgres://USER:PASSWORD@HOST/NAME")
 DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(env.text("DATABASE_URL", "sqlite://"), conn_max_age=600, conn_health_checks=True)
+    "default": dj_database_url.parse(_DATABASE_URL or "sqlite://", conn_max_age=600, conn_health_checks=True)
 }
 if "sqlite" in DATABASES["default"]["ENGINE"]:
-    if not env.text("DATABASE_URL"):
+    if not _DATABASE_URL:
         DATABASES["default"]["NAME"] = str(DATA_DIR / "actidote.sqlite3")
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
@@ -111,13 +139,29 @@ STORAGES: dict[str, Any] = {
     "default": {"BACKEND": "ingestion.files.DurableStorage", "OPTIONS": {"location": DATA_DIR / "files"}},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if env.text("ACTIDOTE_S3_BUCKET"):
+    if not find_spec("storages"):
+        raise ImproperlyConfigured("S3 needs django-storages. Install it with `pip install '.[production]'`.")
+    if not env.text("ACTIDOTE_SECRET_KEY"):  # Each machine would make its own, and refuse the others' models.
+        raise ImproperlyConfigured(f"With S3, set ACTIDOTE_SECRET_KEY. {production.MAKE_A_SECRET}")
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": env.text("ACTIDOTE_S3_BUCKET"),
+            "endpoint_url": env.address("ACTIDOTE_S3_ENDPOINT", ("https", "http"), "https://s3.example.org") or None,
+            "region_name": env.text("ACTIDOTE_S3_REGION") or None,
+            "max_memory_size": 16 << 20,  # A larger file is fetched to disk.
+        },
+    }
 FILE_UPLOAD_PERMISSIONS = 0o600
 
-REDIS_URL = env.text("REDIS_URL")
+REDIS_URL = env.address("REDIS_URL", ("redis", "rediss", "redis+socket"), "redis://HOST:6379/0")
+CELERY_DB_REUSE_MAX = 10_000  # Or Celery would connect to the database anew for each job.
 ACTIDOTE_DISPATCH = "actidote.celery.send" if REDIS_URL else "actidote.threads.wake"
 ACTIDOTE_JOBS = {  # Each module has `run(claim)` and `give_up(target, reason)`.
     "read": "ingestion.read_job",
     "analyse": "analytics.analyse_job",
+    "recompute": "analytics.recompute_job",
     "train": "analytics.workbench.train_job",
 }
 
@@ -143,12 +187,13 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"discreet": {"class": "actidote.logs.DiscreetFormatter"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
+        "gunicorn.error": {"handlers": ["console"], "propagate": False},
         "waitress.queue": {"level": "ERROR"},
     },
 }

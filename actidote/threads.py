@@ -11,7 +11,6 @@ from analytics.sweep import sweep
 from ingestion import jobs
 
 _POLL_S = 1
-_SWEEP_EVERY_S = 5
 _wake_ups: list[threading.Event] = []
 
 
@@ -25,7 +24,7 @@ def start() -> None:
 
     With Celery only the sweep runs here, so that a trial needs no beat.
     """
-    _repeat("sweep", sweep, _SWEEP_EVERY_S, threading.Event())
+    _repeat("sweep", sweep, settings.ACTIDOTE_LEASE_S / 4, threading.Event())
     for kind in [] if settings.REDIS_URL else settings.ACTIDOTE_JOBS:
         _wake_ups.append(threading.Event())
         _repeat(kind, lambda kind=kind: _run_ready(kind), _POLL_S, _wake_ups[-1])  # type: ignore[misc]
@@ -40,11 +39,9 @@ def _repeat(name: str, work: Callable[[], None], every_s: float, wake_up: thread
     def loop() -> None:
         while True:
             wake_up.clear()
-            try:
+            with jobs.logged(f"The {name} thread"):
                 close_old_connections()
                 work()
-            except Exception as error:
-                jobs.log_failure(f"The {name} thread", error)
             wake_up.wait(every_s)
 
     threading.Thread(target=loop, name=name, daemon=True).start()

@@ -1,12 +1,28 @@
 """What is done every few seconds, whatever else happens."""
 
+from datetime import datetime
+
+from django.core.cache import cache
+from django.utils import timezone
+
 from analytics import evidence_cache
 from ingestion import files, jobs, retention, staging
 
+_SWEPT_AT = "swept-at"
+
 
 def sweep() -> None:
-    jobs.resend()
-    staging.close_silent()
-    evidence_cache.forget_old()
-    retention.expire_samples()
+    """One step's failure does not keep the others from their work."""
+    for step in (jobs.resend, staging.close_silent, evidence_cache.forget_old, retention.expire_samples, _finish):
+        with jobs.logged(f"The sweep's {step.__name__}"):
+            step()
+
+
+def last_swept_at() -> datetime | None:
+    text = cache.get(_SWEPT_AT)
+    return datetime.fromisoformat(text) if text else None
+
+
+def _finish() -> None:
+    cache.set(_SWEPT_AT, timezone.now().isoformat(), None)
     files.empty_trash()

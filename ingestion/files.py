@@ -72,27 +72,36 @@ def discard(paths: Iterable[str]) -> None:
 
 
 def erase(path: str) -> None:
-    """Deletes a file, or with a final slash a folder, at once."""
+    """Deletes a discarded file, or with a final slash a folder, at once. During a backup the sweep does, later."""
+    if not _held():
+        _remove(path)
+
+
+def empty_trash() -> None:
+    due = Trash.objects.filter(due_at__lte=timezone.now())  # Before the hold is looked for, so no backup needs these.
+    if not _held():
+        _delete(due[:2000])
+
+
+def _held() -> bool:
+    return TrashHold.objects.filter(until__gt=timezone.now()).exists()
+
+
+def _remove(path: str) -> None:
     if not path.endswith("/"):
         default_storage.delete(path)
         return
     with suppress(FileNotFoundError):
         folders, names = default_storage.listdir(path)
         for name in [*names, *(f"{folder}/" for folder in folders)]:
-            erase(path + name)
+            _remove(path + name)
         with suppress(OSError):  # A job may just have written there; it removes its own files.
             default_storage.delete(path)
-
-
-def empty_trash() -> None:
-    now = timezone.now()
-    if not TrashHold.objects.filter(until__gt=now).exists():
-        _delete(Trash.objects.filter(due_at__lte=now)[:2000])
 
 
 def _delete(trash: Iterable[Trash]) -> None:
     done = []
     for item in trash:
-        erase(item.path)
+        _remove(item.path)
         done.append(item.pk)
     Trash.objects.filter(pk__in=done).delete()

@@ -25,11 +25,11 @@ from ingestion.models import Job
 logger = logging.getLogger(__name__)
 
 MOST_TRIES = 4
-LEASE = timedelta(seconds=20)  # Renewed while the job runs, so this is how soon a dead worker's job is taken up.
-_RETRY_AFTER = timedelta(seconds=5)
-_RESEND_AFTER = timedelta(seconds=15)
+LEASE = timedelta(seconds=settings.ACTIDOTE_LEASE_S)  # Renewed while the job runs.
+_RETRY_AFTER = LEASE / 4
+_RESEND_AFTER = LEASE * 3 / 4
 _OUTAGE_ERRNOS = {errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EIO, errno.ESTALE}
-_OUTAGE_NAMES = {"EndpointConnectionError", "ConnectTimeoutError", "ReadTimeoutError", "ConnectionClosedError"}  # S3
+_S3_PACKAGES = ("boto3", "botocore", "s3transfer")
 DIED = "The work stopped its worker each time it was tried, so it was set aside. An admin can look into it."
 
 
@@ -136,7 +136,7 @@ def is_outage(error: BaseException) -> bool:
     return (
         isinstance(error, OperationalError | InterfaceError | ConnectionError)
         or (isinstance(error, OSError) and error.errno in _OUTAGE_ERRNOS)
-        or type(error).__name__ in _OUTAGE_NAMES
+        or type(error).__module__.startswith(_S3_PACKAGES)
     )
 
 
@@ -144,6 +144,17 @@ def log_failure(what: str, error: BaseException) -> str:
     """Logs where it failed, but not the message, which can quote samples. Returns a reason for the person."""
     logger.error("%s failed with %s\n%s", what, type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
     return f"Something went wrong on our side ({type(error).__name__}). Try it again, or tell your admin."
+
+
+@contextmanager
+def logged(what: str) -> Iterator[None]:
+    """For work that is tried again anyway. It replaces a connection that broke, and logs a failure."""
+    try:
+        yield
+    except Exception as error:
+        log_failure(what, error)
+        if not connection.in_atomic_block:
+            connection.close_if_unusable_or_obsolete()
 
 
 def _after_error(claim: Claim, error: Exception) -> None:
