@@ -14,6 +14,7 @@ from ingestion.readers.streams import Stream
 
 Batch = Mapping[int, pa.Array]
 MAX_IDLE_ROWS = 5_000_000
+MAX_UNTIMED_ROWS = 200_000
 NO_ROWS = "The table has a header and no rows. Check that the sensor was recording, and export again."
 
 
@@ -42,7 +43,7 @@ def blocks(
             )
         used += int(np.count_nonzero(timed))
         idle += int(np.count_nonzero(~timed))
-        if idle > max(MAX_IDLE_ROWS, used):
+        if idle > max(MAX_IDLE_ROWS, used) or untimed > max(MAX_UNTIMED_ROWS, used):
             raise BadInput("Most rows have no time that can be read, so the file is damaged. Export it again.")
     if untimed:
         warnings.append(

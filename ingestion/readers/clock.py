@@ -165,12 +165,8 @@ def _choose(header: Sequence[str], first: Batch, judged: list[TimeColumn]) -> tu
         # A start time or a date of export is the same in every row.
         is_constant = len(first[column.index]) > 1 and len(first[column.index].drop_null().unique()) < 2
         # A sensor's own clock may count from any year.
-        kinds = (
-            ["epoch"] * ("sensor" not in title)
-            + ["dated", "serial"]
-            + ["clock"] * bool(day)
-            + ["epoch", "elapsed", "clock"]
-        )
+        kinds = ["epoch"] * ("sensor" not in title) + ["dated", "serial"] + ["clock"] * bool(day)
+        kinds += ["elapsed", "clock", "epoch"]
         return is_constant, kinds.index(column.kind)
 
     usable = [

@@ -26,8 +26,8 @@ MAX_BROKEN_ROWS = 100_000
 EMPTY = "The file is empty. Export the recording again."
 
 _DECLARED = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
-# Spaces part cells, but not a date from its time nor a name from its unit.
-_SPACE_RUN = re.compile(r"(?<!\d{4}-\d\d-\d\d)\s+(?![\s(\[])|\s+(?![\s(\[]|\d\d?:)")
+# Spaces part cells, but not a date from its time, a name from its unit, nor Polar's 'Phone timestamp'.
+_SPACE_RUN = re.compile(r"(?<!\s)(?<!Phone)(?<!sensor)(?!(?<=\d{4}-\d\d-\d\d) \d\d?:)\s++(?![(\[])")
 RowTest = Callable[[list[str]], bool]
 
 
@@ -48,7 +48,8 @@ def split(line: str, separator: str) -> list[str]:
         cells = line.split(separator)
     if len(cells) > limits.MAX_COLUMNS and separator != SPACES:
         raise OverLimit(
-            f"The table has more than the limit of {limits.MAX_COLUMNS:,} columns. Remove those not needed."
+            f"The file is no table, or has more than the limit of {limits.MAX_COLUMNS:,} columns. Choose the file as "
+            "the app wrote it, or remove the columns that are not needed."
         )
     return [cell.strip() for cell in cells]
 
@@ -220,13 +221,20 @@ class Table:
                 self._has_comments |= _is_comment(line)
                 continue
             row = split(line, self._separator)
-            if len(row) not in self._widths and (len(row) < self._width or any(row[max(self._widths) :])):
+            if not self._fits(row, max(columns)):
                 self._broken += 1
                 continue
             self._lines_in_vain = 0
             for found, index in zip(cells, columns, strict=True):
                 found.append(row[index] if index < len(row) else "")
         return [from_texts(found) for found in cells]
+
+    def _fits(self, row: list[str], last_wanted: int) -> bool:
+        if len(row) in self._widths or len(row) > self._width:
+            return not any(row[max(self._widths) :])
+        # Some apps end a row where they have no more to say.
+        others = (_digits(other[last_wanted]) for other in self.sample[:20] if len(other) > last_wanted)
+        return len(row) == last_wanted + 1 and _digits(row[-1]) >= min(others, default=(0, 0))
 
 
 def _digits(cell: str) -> tuple[int, int]:

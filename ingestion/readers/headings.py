@@ -91,10 +91,10 @@ def heading(cell: str) -> Heading:
 
 
 def _without_unit(text: str) -> tuple[str, Unit | None]:
-    for match in _BRACKETS.finditer(text):
-        for part in (match[1].removeprefix("in "), *re.split(r"[ ,]+", match[1])):
+    for bracket in _BRACKETS.finditer(text):
+        for part in (bracket[1].removeprefix("in "), *re.split(r"[ ,]+", bracket[1])):
             if unit := unit_of(part):
-                return text.replace(match[0], " "), unit
+                return text.replace(bracket[0], " "), unit
     for gap in re.finditer(r"( in |_in_|[\s_,/.:-]+)", text):
         if gap.start() and (unit := unit_of(text[gap.end() :])):
             return text[: gap.start()], unit

@@ -134,6 +134,12 @@ def test_grouped_thousands_of_mg_are_not_taken_for_fractions(read):
     np.testing.assert_allclose(whole.acceleration.values, values * STANDARD_GRAVITY / 1000, rtol=1e-6)
 
 
+def test_rows_that_end_before_the_columns_not_needed_are_whole(read):
+    lines = [f"2025-03-17T09:30:{row:02}Z;{70 + row}" + ";12,5" * (row > 1) for row in range(20)]
+    whole = read("\n".join(["Phone timestamp;HR [bpm];HRV [ms];Breathing interval [rpm];", *lines, ""]))
+    assert (len(whole.streams["heart_rate"]), whole.warnings) == (20, [])
+
+
 def test_a_heart_rate_of_zero_is_missing(read):
     whole = read(table(seconds(4, rate_hz=1), [[0], [71], [0], [73]], "Phone timestamp,HR [bpm]", decimals=0))
     assert whole.streams["heart_rate"].values.ravel().tolist() == [71, 73]
