@@ -91,10 +91,13 @@ def correct_placement(recording: Recording, placement: str) -> None:
 
 
 def give_start(recording: Recording, start: datetime) -> None:
-    """Says when a file began, where it did not say so itself."""
+    """Says when a file began, where it did not say so itself or its clock was wrong."""
     with _changing(recording):
         if recording.kind != Recording.Kind.FILE:
             raise BadInput("only a file can be given a start: a device sends its own times")
+        if recording.parts.exclude(path="").exists():  # These are moved: the file would give its own times again.
+            discard([recording.original])
+            recording.original = ""
         recording.given_start = start
         queue_reading(recording)
 

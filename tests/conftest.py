@@ -4,7 +4,26 @@ from datetime import date
 
 import pytest
 
+from tests.shared import SHARED
+
 PASSWORD = "rolling along 42"
+DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if DATABASE_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """A skip fails, unless it is for real recordings that are absent."""
+    report = yield
+    if report.skipped and (SHARED.is_dir() or "../shared" not in str(report.longrepr)):
+        report.outcome, report.longrepr = "failed", f"no test may be skipped: {report.longrepr}"
+    return report
 
 
 def make_person(name, mass_kg=None, **fields):
@@ -19,7 +38,7 @@ def make_person(name, mass_kg=None, **fields):
 @pytest.fixture(autouse=True)
 def own_files(request, tmp_path):
     """Each test that uses the database has a file storage of its own."""
-    if {"db", "transactional_db", "live_server"} & set(request.fixturenames):
+    if request.node.get_closest_marker("database"):
         settings = request.getfixturevalue("settings")
         default = {**settings.STORAGES["default"], "OPTIONS": {"location": tmp_path / "files"}}
         settings.STORAGES = {**settings.STORAGES, "default": default}

@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
+from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from analytics import results
@@ -14,7 +15,8 @@ from ingestion.models import Part
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import Stream
 from ingestion.recordings import correct_placement, delete_recording, give_start
-from tests.factories import NOON_S, bearer, outing, record
+from ingestion.uploads import accept_file
+from tests.factories import NOON_S, as_csv, bearer, outing, record
 
 DAY = date(2026, 3, 2)
 NOON = datetime.fromtimestamp(NOON_S, UTC)
@@ -46,6 +48,13 @@ def test_a_start_that_is_given_and_then_corrected(person):
     assert [day.date for day in days(person)] == [date(2026, 3, 5)]
     give_start(recording, NOON)
     assert days(person) == expected
+
+
+def test_a_wrong_clock_is_corrected_also_where_the_file_was_kept(person):
+    recording, _ = accept_file(person, ContentFile(as_csv(CHAIR)[:-30], "cut.csv"), "chair")
+    assert days(person)[0].date == DAY and person.recordings.get().original
+    give_start(recording, NOON + timedelta(days=1))
+    assert [day.date for day in days(person)] == [date(2026, 3, 3)]
 
 
 def test_a_new_mass_applies_from_its_date_on(person):
