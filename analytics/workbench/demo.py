@@ -3,17 +3,17 @@
 from django.db import transaction
 
 from accounts.models import User
-from analytics.training.simulated import simulated_study
 from analytics.workbench import studies
 from analytics.workbench.models import Study
+from analytics.workbench.study_data import simulated
 
 
-def create_study(admin: User | None = None, users: int = 8, controls: int = 4) -> Study:
+def create_study(admin: User, users: int = 8, controls: int = 4) -> Study:
     """Stores it once. Its motion is made again from the seed whenever it is read, so it needs no files."""
     arguments = {"seed": 0, "users": users, "controls": controls}
     if known := next((each for each in Study.objects.filter(simulated=True) if each.simulation == arguments), None):
         return known
-    made = simulated_study(**arguments)
+    made = simulated(**arguments)
     with transaction.atomic():
         study = Study.objects.create(name=made.name, simulated=True, simulation=arguments)
         for row, each in zip(studies.add_participants(study, made.participants), made.participants, strict=True):

@@ -19,7 +19,7 @@ _loaded: dict[tuple[str, str], tuple[float, Model]] = {}
 def save(files: NewFiles, model: Model, run_id: int) -> str:
     from analytics.training.files import dump
 
-    return files.save(ContentFile(dump(model, _key(run_id))), ".model")
+    return files.save(ContentFile(dump(model, key_of(run_id))), ".model")
 
 
 def load(version: Version) -> Model | None:
@@ -31,7 +31,7 @@ def load(version: Version) -> Model | None:
     model, problem = None, ""
     try:
         with default_storage.open(version.path) as file:
-            model = files.load(file.read(), _key(version.run_id))
+            model = files.load(file.read(), key_of(version.run_id))
     except FileNotFoundError:
         problem = MISSING
     except BadInput as error:
@@ -57,6 +57,6 @@ def forget_loaded(older_than_s: float = _KEPT_S) -> None:
             _loaded.pop(key, None)
 
 
-def _key(run_id: int) -> bytes:
+def key_of(run_id: int) -> bytes:
     """Each run has its own, so that one version's file does not pass for another's."""
     return salted_hmac("actidote.model-file", str(run_id), algorithm="sha256").digest()

@@ -39,8 +39,8 @@ def load_participant(row: Participant) -> plain.Participant:
     sources: list[Samples] = [_Uploaded([part for each in row.recordings.all() for part in each.parts])]
     if row.person_id and stages:
         sources.append(_DuringStages(row.person_id, stages))
-    if row.study.simulation and (made := _simulated(**row.study.simulation).get(row.code)):
-        sources.append(made)
+    if row.study.simulation:
+        sources += [each.samples for each in simulated(**row.study.simulation).participants if each.id == row.code]
     subject = Subject(
         row.mass_kg,
         height_cm=row.height_cm,
@@ -59,10 +59,10 @@ def as_stage(row: Stage) -> plain.Stage:
 
 
 @lru_cache(maxsize=1)
-def _simulated(**arguments: int) -> dict[str, Samples]:
+def simulated(**arguments: int) -> plain.Study:
     from analytics.training.simulated import simulated_study
 
-    return {each.id: each.samples for each in simulated_study(**arguments).participants}
+    return simulated_study(**arguments)
 
 
 @dataclass(frozen=True)

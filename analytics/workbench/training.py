@@ -1,7 +1,7 @@
 """Training a version on a stored study, and comparing models on one."""
 
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import Any
 
 from analytics.pipeline.plan import Plan
 from analytics.training import catalogue, comparison
@@ -25,7 +25,7 @@ def train(claim: Claim, run: Run, progress: Callback) -> None:
     study, request = _study(run), run.request
     beside, notes = _contenders(study, [_entry(name) for name in request.get("beside", [])])
     data: Any = load_table(study) if study.table else _participants(run, beside.values(), notes)
-    others = cast(Any, {entry.title: _contender(study, entry) for entry in beside.values()})
+    others = {entry.title: _contender(study, entry) for entry in beside.values()}
     outcome = catalogue.run(request["recipe"], data, request["options"], request["seed"], progress, beside=others)
     outcome.report["notes"] += notes
     with NewFiles(FOLDER) as files:

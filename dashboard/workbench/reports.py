@@ -5,15 +5,13 @@ import math
 from analytics.training.report import SIMULATED, Json
 from dashboard.workbench.report_charts import chart_of
 
-_ON_SIMULATION = {"Accuracy": "Share correct"}  # A figure from simulation is no accuracy.
 _SHADES = 3
 _WIDE_FROM_COLUMNS = 5
 
 
 def shown_report(report: Json) -> Json:
-    simulated = report["simulated"]
-    sections = [{**each, "parts": [shown_part(p, simulated) for p in each["parts"]]} for each in report["sections"]]
-    figures = shown_figures(report["headline"]["figures"], simulated)
+    sections = [{**each, "parts": [shown_part(part) for part in each["parts"]]} for each in report["sections"]]
+    figures = shown_figures(report["headline"]["figures"], report["simulated"])
     notes = [note for note in report["notes"] if note != SIMULATED]  # The page says that first.
     return {**report, "figures": figures, "notes": notes, "sections": sections}
 
@@ -22,15 +20,13 @@ def shown_figures(figures: list[Json], simulated: bool) -> list[Json]:
     shown = []
     for each in figures:
         number, _, unit = each["text"].partition(" ")
-        label, note = _label(each["label"], simulated), "simulated" * simulated
-        shown.append({**each, "label": label, "number": number, "unit": unit, "note": note})
+        shown.append({**each, "number": number, "unit": unit, "note": "simulated" * simulated})
     return shown
 
 
-def shown_part(part: Json, simulated: bool = False) -> Json:
+def shown_part(part: Json) -> Json:
     """With its chart if it has one. A confusion matrix gets a shade for each count's share of its row."""
-    shown = {**part, "columns": [_label(name, simulated) for name in part["columns"]]}
-    shown["chart"] = chart_of(shown)
+    shown = {**part, "chart": chart_of(part)}
     shown["wide"] = part["kind"] == "lines" or (not shown["chart"] and len(part["columns"]) >= _WIDE_FROM_COLUMNS)
     if part["kind"] == "confusion":
         shown["matrix"] = [
@@ -38,7 +34,3 @@ def shown_part(part: Json, simulated: bool = False) -> Json:
             for label, counts in zip(part["labels"], part["counts"], strict=True)
         ]
     return shown
-
-
-def _label(text: str, simulated: bool) -> str:
-    return _ON_SIMULATION.get(text, text) if simulated else text

@@ -1,0 +1,44 @@
+import time
+
+import pytest
+
+from analytics.workbench import demo
+from analytics.workbench.models import Stage
+from tests.factories import outing, record
+
+
+@pytest.fixture
+def as_admin(client, site_admin):
+    client.force_login(site_admin)
+    return client
+
+
+@pytest.fixture
+def committing(django_capture_on_commit_callbacks):
+    """Files are erased when a transaction commits, which a test's never does."""
+    return lambda: django_capture_on_commit_callbacks(execute=True)
+
+
+@pytest.fixture
+def study(site_admin):
+    """Four simulated people, each with the last twelve minutes of their first test: three speeds on a treadmill."""
+    study = demo.create_study(site_admin, users=4, controls=0)
+    Stage.objects.exclude(label__startswith="Propulsion at 0.5%").delete()
+    return study
+
+
+@pytest.fixture
+def recorded(person):
+    """The person, with a chair recording on a day in the past."""
+    record(person, outing())
+    return person
+
+
+@pytest.fixture
+def today_s(person):
+    """The start of a recording today, in a zone where it is about noon, so that midnight cannot fall in a test."""
+    now_s = int(time.time())
+    person.timezone = f"Etc/GMT{now_s // 3600 % 24 - 12:+d}"
+    person.save()
+    record(person, outing(start_s=now_s - 3600))
+    return now_s - 3600

@@ -1,0 +1,178 @@
+from datetime import date, timedelta
+
+import pytest
+from django.core.files.storage import default_storage
+from django.urls import reverse
+
+from analytics.recompute import recompute
+from analytics.setups import setup_on, subject_on
+from analytics.workbench import activations, registry, tables
+from analytics.workbench.active import apply_registry, describe_model, model_changes
+from analytics.workbench.models import Activation
+from ingestion import jobs
+from ingestion.readers.errors import BadInput
+from tests.factories import NOON_S, outing, record
+from tests.workbench.helpers import (
+    TABLE_OPTIONS,
+    activate,
+    day_of,
+    feature_table,
+    finished,
+    start_training,
+    train_on_table,
+)
+
+DAY = date(2026, 3, 2)
+
+
+def test_with_nothing_active_a_day_costs_two_queries(person, django_assert_num_queries):
+    subject = subject_on(person, DAY)
+    with django_assert_num_queries(2):
+        applied, plan = apply_registry(person, DAY, subject)
+    assert (applied, plan.models) == (subject, ())
+
+
+def test_an_active_model_gives_the_energy_and_a_roll_back_the_former_figures(site_admin, recorded):
+    before, version = day_of(recorded), train_on_table(site_admin)
+    activation = activate(site_admin, version.name)
+    changed = day_of(recorded)
+    assert changed.methods[version.name] == pytest.approx(2, abs=0.5)
+    assert changed.kcal > before.kcal + 5
+    activations.roll_back(activation, past=True)
+    jobs.run_all()
+    assert day_of(recorded) == before
+
+
+def test_the_past_keeps_its_model_until_it_is_asked_for(site_admin, recorded, today_s):
+    before, version = day_of(recorded), train_on_table(site_admin)
+    activation = activate(site_admin, version.name, past=False)
+    recompute(recorded)
+    jobs.run_all()
+    assert day_of(recorded) == before
+    assert version.name in day_of(recorded, today_s).methods
+    activations.extend_to_past(activation)
+    jobs.run_all()
+    assert version.name in day_of(recorded).methods
+
+
+def test_a_roll_back_from_today_leaves_the_past_with_the_model(site_admin, recorded, today_s):
+    before, version = day_of(recorded, today_s), train_on_table(site_admin)
+    activations.roll_back(activate(site_admin, version.name), past=False)
+    recompute(recorded)
+    jobs.run_all()
+    assert version.name in day_of(recorded).methods
+    assert day_of(recorded, today_s) == before
+    today = recorded.today()
+    assert model_changes(recorded, DAY, today) == [(today, f"The model “{version.title}” went out of use")]
+
+
+def test_a_persons_own_model_comes_first_and_then_the_newest(site_admin, recorded, other):
+    record(other, outing())
+    own, older, newer = (train_on_table(site_admin, level=level).name for level in (6, 7, 8))
+    activate(site_admin, own, person=recorded)
+    activate(site_admin, older)
+    latest = activate(site_admin, newer)
+    assert {own, older, newer} & day_of(recorded).methods.keys() == {own}
+    assert {own, older, newer} & day_of(other).methods.keys() == {newer}
+    activations.roll_back(latest, past=True)
+    jobs.run_all()
+    assert older in day_of(other).methods
+    assert "chose the model" in recorded.accesses.get().what
+
+
+def test_a_model_holds_only_for_the_sensors_that_were_chosen(site_admin, person):
+    record(person, outing("wrist"), "wrist")
+    activate(site_admin, "nightingale_2", sensor_sets=["wrist"])
+    assert "nightingale_2" in day_of(person).methods
+    record(person, outing())
+    assert "nightingale_2" not in day_of(person).methods
+    assert "equation_5" in day_of(person).methods
+
+
+def test_without_a_profile_value_the_next_best_answers(site_admin, recorded):
+    header, *rows = feature_table().decode().splitlines()
+    content = "\n".join([f"{header},height_cm", *(f"{row},{160 + n % 7}" for n, row in enumerate(rows))])
+    study = tables.add_table("With height", content.encode(), False)
+    version, before = finished(start_training(site_admin, study, "table", TABLE_OPTIONS)).version, day_of(recorded)
+    assert activations.reach(registry.find(version.name), ["chair"], None).days == 0
+    activate(site_admin, version.name)
+    assert day_of(recorded) == before
+    recorded.height_cm = 163
+    recorded.save()
+    recompute(recorded)
+    jobs.run_all()
+    assert version.name in day_of(recorded).methods
+
+
+def test_the_days_are_counted_before_anything_changes(as_admin, site_admin, recorded, today_s, other):
+    record(other, outing(start_s=NOON_S + 86_400))
+    record(other, outing("wrist"), "wrist")
+    version = train_on_table(site_admin)
+    address = reverse("workbench-activate", args=[version.name])
+    assert as_admin.get(address, {"sensor_sets": "chair"}).context["reach"] == activations.Reach(1, 2, 2)
+    assert as_admin.get(address, {"sensor_sets": "chair", "person": other.pk}).context["reach"].days == 1
+    assert as_admin.get(address, {"sensor_sets": "chair+wrist"}).context["reach"].days == 0
+    other.parts.update(path="")
+    assert as_admin.get(address, {"sensor_sets": "chair"}).context["reach"].days == 2
+    assert as_admin.post(address, {"past": "yes"}).status_code == 200
+    assert as_admin.post(f"{address}?sensor_sets=wrist", {"past": "yes"}).status_code == 200
+    assert not Activation.objects.exists()
+
+
+def test_a_model_from_simulation_alone_runs_only_in_the_demo(site_admin, recorded, settings):
+    version = train_on_table(site_admin, simulated=True)
+    with pytest.raises(BadInput, match="only in the demo"):
+        activate(site_admin, version.name)
+    settings.ACTIDOTE_DEMO = True
+    activate(site_admin, version.name)
+    assert version.name in day_of(recorded).methods
+    assert "simulated people" in describe_model(version.name).known_error
+    settings.ACTIDOTE_DEMO = False
+    assert setup_on(recorded, DAY).plan.models == ()
+
+
+def test_what_cannot_run_for_people_is_not_activated(as_admin, site_admin):
+    chest = train_on_table(site_admin, feature="chest_acc_sd").name
+    foreign = train_on_table(site_admin, feature="my_own").name
+    for name, reason in (("learmonth_left", "comparison only"), (chest, "on the chest"), (foreign, "does not compute")):
+        address = f"{reverse('workbench-activate', args=[name])}?sensor_sets=wrist"
+        assert reason in as_admin.post(address, {"past": "yes"}, follow=True).text
+    assert not Activation.objects.exists()
+    assert "never use it for a person" in as_admin.get(reverse("workbench-registry")).text
+
+
+def test_people_are_told_what_a_model_is(site_admin):
+    version = train_on_table(site_admin)
+    activate(site_admin, "nightingale_2")
+    assert describe_model(version.name).label == version.title
+    assert "people that it had not seen: R² 1.00" in describe_model(version.name).known_error
+    assert "31%" in describe_model("nightingale_2").known_error
+    assert [describe_model(name) for name in ("wheel_rule", "trained_999", "trained_", "")] == [None] * 4
+
+
+def test_changes_are_marked_only_where_they_bear_on_the_person(site_admin, recorded, today_s, other):
+    version, today = train_on_table(site_admin), recorded.today()
+    activate(site_admin, "nightingale_2", past=False)
+    activate(site_admin, "equation_4_30s", person=other, past=False)
+    activations.roll_back(activate(site_admin, "equation_4_30s", past=False), past=True)
+    activate(site_admin, version.name, past=False)
+    assert model_changes(recorded, DAY, today) == [(today, f"The model “{version.title}” came into use")]
+    assert model_changes(recorded, DAY, today - timedelta(days=1)) == []
+
+
+def test_an_updated_built_in_classifier_is_marked(recorded, today_s):
+    first = recorded.days.earliest("date")
+    first.summary["classifiers"] = ["builtin_chair_00000000"]
+    first.save()
+    changes = model_changes(recorded, first.date, recorded.today())
+    assert changes == [(recorded.today(), "The built-in chair classifier was updated")]
+
+
+def test_a_version_that_was_active_cannot_be_deleted(as_admin, site_admin, committing):
+    used, unused = train_on_table(site_admin), train_on_table(site_admin)
+    activations.roll_back(activate(site_admin, used.name), past=True)
+    with committing():
+        assert "cannot be deleted" in as_admin.post(reverse("workbench-delete-version", args=[used.name])).text
+        as_admin.post(reverse("workbench-delete-version", args=[unused.name]))
+    assert [entry.name for entry in registry.trained()] == [used.name]
+    assert (default_storage.exists(used.path), default_storage.exists(unused.path)) == (True, False)
