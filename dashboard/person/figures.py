@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from analytics.timeline.bouts import SHORTEST_BOUT_S
 from analytics.timeline.periods import PeriodSummary, period
 from analytics.timeline.summary import DaySummary
 from dashboard import labels, units
@@ -12,7 +13,7 @@ from dashboard.person.common import Visit
 
 _MEANINGS = {
     "vigorous": "Hard work, such as sport or a steep hill",
-    "moderate": "Enough to breathe faster, such as brisk pushing",
+    "moderate": "Faster breathing, as in brisk pushing",
     "light": "Gentle effort, such as easy rolling",
     "none": "No effort beyond sitting",
     "sedentary": "Little or no effort beyond sitting",
@@ -77,7 +78,7 @@ def heart_rate(days: Sequence[DaySummary]) -> dict[str, float] | None:
 
 def coverage(days: Sequence[DaySummary], total: PeriodSummary) -> str:
     length = (total.end - total.start).days + 1
-    worn = f"{units.duration(total.worn_minutes)} worn"
+    worn = f"{units.duration(total.worn_minutes)} worn{' or reported' * bool(total.self_reported_minutes)}"
     reported = f"; {units.duration(total.self_reported_minutes)} is self-reported" * bool(total.self_reported_minutes)
     share = "under 1%" if total.coverage < 0.005 and any(day.sensors for day in days) else units.percent(total.coverage)
     if length == 1:
@@ -91,7 +92,7 @@ def cautions(days: Sequence[DaySummary]) -> list[str]:
     found = []
     if capped := sum(day.capped_minutes for day in days):
         found.append(
-            f"For {units.duration(capped)} the energy estimate was above the highest published value for wheelchair sport, "
+            f"For {units.duration(capped)} the energy estimate was implausibly high, "
             "so it was capped. A loose sensor or very rough ground can cause this."
         )
     if clipped := sum(day.gyroscope_clipped_minutes for day in days):
@@ -109,8 +110,8 @@ def _movement(total: PeriodSummary, days: Sequence[DaySummary], unit: str, how: 
         Tile("Active energy", units.energy(total.active_kcal, unit), "above rest", "flame", f"{how}#energy"),
         Tile("Total energy", units.energy(total.kcal, unit), f"in {worn}", "bolt", f"{how}#energy"),
         Tile("Pushes", units.number(total.pushes), f"in {pushing} of pushing", "wheel", f"{how}#pushes"),
-        Tile("Bouts", units.number(total.bouts), "spells of pushing", "pulse", f"{how}#pushes"),
-        Tile("Still spell", still, "the longest", "pause", f"{how}#still"),
+        Tile("Bouts", units.number(total.bouts), f"of {SHORTEST_BOUT_S} s or more", "pulse", f"{how}#pushes"),
+        Tile("Longest still", still, "spell without a break", "pause", f"{how}#still"),
     ]
 
 

@@ -44,7 +44,7 @@ def timeline_chart(detail: DayDetail, scale: str, zone: tzinfo) -> Chart:
         columns=columns,
         rows=rows,
         legend=legend,
-        size="tall" if heart and bars else "" if heart or bars else "short",
+        size="tall" if heart and bars else "" if heart or (bars and bar_s >= 5) else "short",
     )
 
 
@@ -138,7 +138,7 @@ def _heart_rate(timeline: Timeline, zone: tzinfo) -> list[dict[str, Any]]:
 def _layout(timeline: Timeline, bar_s: int, heart: bool, zone: tzinfo) -> dict[str, Any]:
     tick_s = _step_s(len(timeline.rows), _MOST_TICKS)
     ticks = marks(timeline.start_s, timeline.end_s, tick_s, zone)
-    strip_top = 0.045 if heart and bar_s else 0.06 if heart or bar_s else 0.3
+    strip_top = 0.045 if heart and bar_s else 0.06 if heart or bar_s >= 5 else 0.12 if bar_s else 0.3
     split = 0.62 if heart and bar_s else strip_top if heart else 1
     effort = {"domain": [strip_top + 0.025, split], "ticksuffix": " min" if bar_s >= 60 else " s", "nticks": 4}
     return {
@@ -184,4 +184,4 @@ def _sentence(recorded: Timeline, bar_s: int, zone: tzinfo) -> str:
     holes = {"not worn": activity == Activity.NOT_WORN.value, "without data": activity == Activity.ABSENT.value}
     lost = [f"{units.duration(int(at.sum()) / 60)} {what}" for what, at in holes.items() if at.any() and activity.any()]
     text = f"From {first} to {last}" + (f", with {labels.listed(lost)}." if lost else ".")
-    return f"{text} Bars show the time of effort in each {units.duration(bar_s / 60)}." if bar_s else text
+    return f"{text} Each bar covers {units.duration(bar_s / 60)}." if bar_s else text

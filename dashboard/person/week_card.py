@@ -9,6 +9,7 @@ from analytics.timeline.summary import DaySummary
 from dashboard import goals, labels, units
 from dashboard.person.common import Visit
 
+_NEARLY = 0.75
 _FULL_BAR_MINUTES = 30  # At least: a bar of two minutes should not look like a big day.
 
 
@@ -39,7 +40,7 @@ def week_card(visit: Visit, day: date, week: Sequence[DaySummary]) -> WeekCard:
     tallest = max([_FULL_BAR_MINUTES, *(goals.Effort.of(summary).active_minutes(scale) for summary in week)])
     dates = [monday + timedelta(days=n) for n in range(7)]
     days = [_small_day(visit, each, worn.get(each), tallest) for each in dates]
-    return WeekCard(progress, _sentence(progress, monday, visit.today), _ring(progress), days)
+    return WeekCard(progress, _sentence(progress, monday, visit.today, visit.own), _ring(progress), days)
 
 
 def _small_day(visit: Visit, day: date, summary: DaySummary | None, tallest: float) -> SmallDay:
@@ -61,13 +62,16 @@ def _ring(progress: goals.Progress) -> goals.Part:
     return goals.Part(done, sum(part.target for part in progress.parts), "sessions", "sessions")
 
 
-def _sentence(progress: goals.Progress, monday: date, today: date) -> str:
+def _sentence(progress: goals.Progress, monday: date, today: date, own: bool) -> str:
     current = monday == monday_of(today)
     if not progress.days_with_data:
         return "Nothing is recorded yet this week." if current else "Nothing was recorded in this week."
     if progress.met:
-        return f"Weekly goal reached: {progress.text}."
+        return f"Weekly goal reached: {progress.text}.{' Well done!' * own}"
     if current:
-        return f"This week so far: {progress.text}."
+        ring = _ring(progress)
+        return f"This week so far: {progress.text}." + f" Only {ring.target - ring.done} to go." * (
+            progress.fraction >= _NEARLY
+        )
     recorded = "" if progress.days_with_data == 7 else f", from {units.count(progress.days_with_data, 'day')} with data"
     return f"That week: {progress.text}{recorded}."

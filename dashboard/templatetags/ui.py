@@ -51,6 +51,12 @@ def stressed(sentence: str) -> str:
     return _marked(re.split(r"(\d[\d,.]* (?:h \d+ min|min|h|s|kcal|kJ|km|bpm|pushes|bouts)\b)", sentence), "strong", 1)
 
 
+@register.filter
+def code_spans(text: str) -> str:
+    """Shows what stands between backticks as code."""
+    return _marked(str(text).split("`"), "code", 1)
+
+
 def _marked(pieces: list[str], tag: str, parity: int) -> str:
     marked = (
         format_html("<{0}>{1}</{0}>", tag, piece) if piece and index % 2 == parity else piece

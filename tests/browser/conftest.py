@@ -110,6 +110,8 @@ class Site:
 
     def type_in(self, target, text):
         self.tab_to(target)
+        if self.page.evaluate("document.activeElement.matches('[data-errors] a')"):  # It bears the field's name.
+            self.page.keyboard.press("Enter")
         self.page.keyboard.press("ControlOrMeta+a")
         self.page.keyboard.type(text)
 

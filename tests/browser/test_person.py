@@ -128,11 +128,12 @@ def test_empty_and_failed_states(site, person):
     site.sign_in(person)
     ask_for_analysis(person.pk)
     Job.objects.update(failed_at="2026-03-02T12:00Z", error="the storage could not be read.")
-    site.check("/people/me/week/?date=someday", name="failed")
+    site.check("/people/me/week/?date=1800-01-01", name="failed")
     person.masses.all().delete()
     site.check("/people/me/trends/", name="no-mass")
     site.check("/nowhere/", status=404)
 
 
 def test_the_api_reference(site):
-    site.check("/api/v1/docs/")
+    site.open("/api/v1/docs/").get_by_text("/api/v1/uploads/").first.click()
+    assert "multipart/form-data" in site.check().inner_text("main")

@@ -5,7 +5,8 @@ const AXIS = {
   gridcolor: "var(--line)", linecolor: "var(--line)", zerolinecolor: "var(--edge)",
 };
 const SERIES = ["accent", "moderate", "light", "vigorous", "edge", "heart"].map((name) => `var(--${name})`);
-const TICK_ROOM_PX = 58;
+const LETTER_PX = 7.5;
+const AXIS_PX = 60;
 let library;
 
 function loadPlotly({ script, styleIds }) {
@@ -31,11 +32,13 @@ function resolved(value, style, key) {
   return value.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("\n", "<br>");
 }
 
+// Labels that may not be turned are thinned until they fit.
 function axis(name, given, width) {
   const merged = { ...AXIS, showgrid: name.startsWith("y"), ...given };
-  if (name.startsWith("x") && merged.tickangle === 0 && merged.tickvals?.length > 7) {
-    const every = Math.ceil((merged.tickvals.length * TICK_ROOM_PX) / width);
-    for (const key of ["tickvals", "ticktext"]) merged[key] = merged[key]?.filter((_, index) => index % every === 0);
+  if (name.startsWith("x") && merged.tickangle === 0 && merged.tickvals?.length && merged.ticktext) {
+    const letters = Math.max(...merged.ticktext.flatMap((text) => String(text).split("\n")).map((line) => line.length));
+    const every = Math.ceil((merged.tickvals.length * (letters + 1) * LETTER_PX) / Math.max(width - AXIS_PX, 1));
+    for (const key of ["tickvals", "ticktext"]) merged[key] = merged[key].filter((_, index) => index % every === 0);
   }
   return merged;
 }

@@ -23,8 +23,7 @@ document.addEventListener("click", (event) => {
 
 for (const type of ["click", "focusin"]) {
   document.addEventListener(type, (event) => {
-    const menu = document.querySelector(".menu[open]");
-    if (menu && !menu.contains(event.target)) menu.open = false;
+    for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
   });
 }
 
