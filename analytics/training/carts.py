@@ -52,10 +52,7 @@ def _read(rows: Rows, at: int, timezone: str | None) -> Calorimetry:
     body = [
         (line, [""] * first + row[first:])
         for line, row in enumerate(rows, 1)
-        if line > at + 1
-        and len(row) > max(time, vo2)
-        and re.search(r"\d", row[time])
-        and re.match(r"[-\d.,]", row[vo2])
+        if line > at + 1 and len(row) > time and _is_time(row[time])
     ]
     if len(body) < 2:
         raise BadInput("there are fewer than two rows with a time and VO2: export the whole test")
@@ -71,6 +68,11 @@ def _read(rows: Rows, at: int, timezone: str | None) -> Calorimetry:
     if not 0 < np.median(np.diff(np.unique(time_s), append=time_s.max() + 1)) <= MAX_ROW_S or not np.ptp(time_s):
         raise BadInput("the rows are not a minute apart or less: check the time column, and export shorter averages")
     return Calorimetry(time_s[order], gases[0][order], gases[1][order], bpm[order], start_s, format=_maker(header))
+
+
+def _is_time(cell: str) -> bool:
+    """As against a unit, a remark or nothing."""
+    return bool(re.match(r"[.,]?\d|.*\d:\d\d", cell))
 
 
 def _column(pattern: re.Pattern[str], header: list[str], units: list[str]) -> int | None:

@@ -51,20 +51,12 @@ def dump(model: Model, key: bytes | str) -> bytes:
     joblib.dump(model, pickled, compress=3)
     estimator = getattr(getattr(model, "fitted", None), "estimator", None)
     versions = libraries(with_xgboost=type(estimator).__module__.startswith("xgboost"))
-    body = json.dumps(versions).encode() + b"\n" + pickled.getvalue()
-    return b"\n".join([_FORMAT_LINE, _digest(body, key), body])
+    return _signed(json.dumps(versions).encode() + b"\n" + pickled.getvalue(), key)
 
 
 def load(data: bytes, key: bytes | str) -> Model:
     """Unpickles only what `dump` wrote with this key, under libraries like those installed."""
-    format_line, digest, body = [*data.split(b"\n", 2), b"", b""][:3]
-    if format_line != _FORMAT_LINE:
-        if format_line.startswith(_MAGIC):
-            raise UnknownFormat("the model file is of another release's format: upgrade ActiDote, or train it again")
-        raise UnknownFormat("the file is damaged, or is no ActiDote model: train the model again")
-    if not hmac.compare_digest(digest, _digest(body, key)):
-        raise Altered("the model file was altered, or saved under another secret key: train the model again")
-    header, pickled = body.split(b"\n", 1)
+    header, pickled = _verified(data, key).split(b"\n", 1)
     _check_libraries(json.loads(header))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Trying to unpickle estimator")  # Of patch releases, which are allowed.
@@ -72,6 +64,26 @@ def load(data: bytes, key: bytes | str) -> Model:
             return joblib.load(io.BytesIO(pickled))
         except (ImportError, AttributeError) as error:
             raise Incompatible(f"the model needs code that is not installed ({error}): train it again") from error
+
+
+def rekeyed(data: bytes, old_key: bytes | str, new_key: bytes | str) -> bytes:
+    """An intact file under another key. Nothing is unpickled."""
+    return _signed(_verified(data, old_key), new_key)
+
+
+def _signed(body: bytes, key: bytes | str) -> bytes:
+    return b"\n".join([_FORMAT_LINE, _digest(body, key), body])
+
+
+def _verified(data: bytes, key: bytes | str) -> bytes:
+    format_line, digest, body = [*data.split(b"\n", 2), b"", b""][:3]
+    if format_line != _FORMAT_LINE:
+        if format_line.startswith(_MAGIC):
+            raise UnknownFormat("the model file is of another release's format: upgrade ActiDote, or train it again")
+        raise UnknownFormat("the file is damaged, or is no ActiDote model: train the model again")
+    if not hmac.compare_digest(digest, _digest(body, key)):
+        raise Altered("the model file was altered, or saved under another secret key: train the model again")
+    return body
 
 
 def _digest(body: bytes, key: bytes | str) -> bytes:

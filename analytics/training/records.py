@@ -80,4 +80,8 @@ def collect(
     if not rows:
         raise BadInput(f"no participant has {needs}: check the stages' labels and times, and the calorimetry's start")
     notes = [f"{without} of {len(participants)} participants were left out: they have no {needs}."] * bool(without)
+    if unknown := sum(stage.activity is None for each in participants for stage in each.stages):
+        notes.append(
+            f"Stages whose label names no known activity: {unknown}. A recipe that needs the activity leaves them out."
+        )
     return Dataset(pd.concat(features, ignore_index=True), pd.concat(rows, ignore_index=True), tuple(notes))

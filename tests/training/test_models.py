@@ -63,6 +63,13 @@ def test_other_files_are_told_apart(data, message, nothing_unpickled):
         files.load(data, KEY)
 
 
+def test_only_an_intact_file_moves_to_another_key(outcome):
+    data = files.dump(outcome.model, KEY)
+    assert files.load(files.rekeyed(data, KEY, "new"), "new").name == "ours 1"
+    with pytest.raises(files.Altered):
+        files.rekeyed(data + b"x", KEY, "new")
+
+
 def saved_with(monkeypatch, model, versions):
     installed = files.libraries()
     with monkeypatch.context() as patch:

@@ -85,6 +85,11 @@ def test_a_cart_with_dates_knows_its_start_and_an_offset_moves_it():
     assert cart.kcal_min("weir").tolist() == [2, 3]
 
 
+def test_a_row_without_oxygen_is_a_gap_and_not_its_neighbours_time():
+    stored = read_cart(b"time,vo2\n10,400\n20,n/a\n30\n40,0\n50,500\nMean,450\n").to_json()
+    assert (stored["time_s"], stored["vo2_ml_min"]) == ([10, 20, 30, 40, 50], [400, None, None, None, 500])
+
+
 def test_energy_is_by_weir_or_by_oxygen():
     cart = read_cart(b"t,VO2,VCO2\n10,1050,1000\n20,1050,1000\n")
     assert (cart.kcal_min("weir")[0], cart.kcal_min("vo2")[0]) == pytest.approx((5.243, 5))
