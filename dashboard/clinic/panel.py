@@ -108,5 +108,5 @@ def _trend(standing: Standing) -> dict[str, str] | None:
         kind = "brief" if not day.valid else "recent" if place >= alerts.EARLIER_DAYS else "earlier"
         paths[kind] += f"M{4 * place + 2} {_TREND_HEIGHT}v-{1 + round(minutes * per_minute)}"
     now, then = (units.number(each.active_minutes) for each in (standing.recent, standing.earlier))
-    words = [f"{now} min a day"] * bool(standing.recent.days) + [f"was {then}"] * bool(standing.earlier.days)
+    words = [f"{now} active min a day"] * bool(standing.recent.days) + [f"was {then}"] * bool(standing.earlier.days)
     return paths | {"words": ", ".join(words) if standing.recent.days else "No recent valid day"}

@@ -78,12 +78,13 @@ def _pictures(
     visit: Visit, span: Span, other: Span, days: list[DaySummary], other_days: list[DaySummary]
 ) -> dict[str, Any]:
     """They take in the earlier period too, where it is short and leads up to this one."""
-    drawn = span
+    drawn, active_minutes = span, sum(goals.Effort.of(day).active_minutes(visit.person.scale) for day in days)
     if other.last + timedelta(days=1) == span.first and other.length + span.length <= coverage.ONE_BLOCK_DAYS:
         drawn, days = Span(other.first, span.last), other_days + days
     changes = model_changes(visit.person, drawn.first, drawn.last)
     return {
         "drawn": drawn,
+        "active_minutes": active_minutes,
         "calendar": coverage.calendar(visit, days, drawn),
         "charts": [_chart(visit, key, days, drawn, span, changes) for key in ("active", "pushes")],
     }

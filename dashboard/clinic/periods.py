@@ -41,8 +41,8 @@ class Span:
     def __str__(self) -> str:
         if self.first == self.last:
             return format_date(self.last, "j M Y")
-        start = format_date(self.first, "j M" if self.first.year == self.last.year else "j M Y")
-        return f"{start} to {format_date(self.last, 'j M Y')}"
+        shape = "j M Y" if self.first.year != self.last.year else "j M" if self.first.month != self.last.month else "j"
+        return f"{format_date(self.first, shape)} to {format_date(self.last, 'j M Y')}"
 
 
 class PeriodForm(forms.Form):

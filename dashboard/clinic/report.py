@@ -43,7 +43,11 @@ def report(request: HttpRequest, name: str) -> HttpResponse:
     span = context["span"]
     context |= visit.context(pending=results.pending(person), **review(visit, span, context["other"]))
     if days := context["days"]:
-        weeks = {monday: progress for monday, progress in context["weeks"] if progress.days_with_data}
+        weeks = {
+            monday: progress
+            for monday, progress in context["weeks"]
+            if progress.met or (progress.days_with_data and monday < monday_of(visit.today))  # Or it is not yet known.
+        }
         context |= _breakdown(person, days, span, weeks) | _methods(person, days)
         context |= {
             "strips": _strips(person, days, span),
@@ -79,7 +83,7 @@ def _breakdown(
                 "span": part,
                 "valid": f"{total.valid_days} of {part.length}",
                 "numbers": [units.number(value) if total.worn_minutes else units.NOTHING for value in numbers],
-                "goal": _goal_words(own_weeks, step),
+                "goal": _goal_words(own_weeks, step) if own_weeks else _no_goal(part, total.worn_minutes, person),
             }
         )
     columns = [*(f"{label}, min" for _, label in bands), "Pushes", f"Active {person.energy_unit}"]
@@ -87,12 +91,14 @@ def _breakdown(
 
 
 def _goal_words(weeks: Sequence[goals.Progress], step: str) -> str:
-    if not weeks:
-        return "No data"
     if step != "Week":
         return f"reached in {sum(each.met for each in weeks)} of {units.count(len(weeks), 'week')}"
     done = ", ".join(f"{part.done:,} of {part.target:,} {part.unit}" for part in weeks[0].parts)
     return f"{done}: reached" if weeks[0].met else done
+
+
+def _no_goal(part: Span, worn_minutes: float, person: User) -> str:
+    return "under way" if part.last >= monday_of(person.today()) else units.NOTHING if worn_minutes else "no data"
 
 
 def _strips(person: User, days: Sequence[DaySummary], span: Span) -> list[dict[str, Any]]:

@@ -40,10 +40,10 @@ class Standing:
         if self.silent_for is None:
             return "None yet"
         minutes = self.silent_for.total_seconds() // 60
-        for size, unit in ((24 * 60, "day"), (60, "hour"), (1, "minute")):
+        for size, unit in ((24 * 60, "day"), (60, "hour")):
             if minutes >= size:
                 return f"{units.count(minutes // size, unit)} ago"
-        return "Just now"
+        return f"{minutes:.0f} min ago" if minutes >= 1 else "Just now"
 
     @property
     def remark(self) -> str:

@@ -60,7 +60,7 @@ _VALID_DAYS = _Measure(OWN_CODES, "valid_days", "Valid days", "d")
 
 def bundle(person: User, first: date, last: date, site_address: str) -> Json:
     """The days of the period, and the whole weeks that it touches. Time without data gives no Observation."""
-    writer = _Writer(person, site_address, settled=not person.stale_spans.exists() and not person.jobs.exists())
+    writer = _Writer(person, site_address, list(person.stale_spans.values_list("start_s", "end_s")))
     days = [day for day in results.days(person, monday_of(first), monday_of(last) + timedelta(6)) if day.worn_minutes]
     observations = [each for day in days if first <= day.date <= last for each in writer.day(day)]
     observations += [writer.week(week, days) for week in weeks(days)]
@@ -78,7 +78,7 @@ def bundle(person: User, first: date, last: date, site_address: str) -> Json:
 class _Writer:
     person: User
     site_address: str
-    settled: bool  # Nothing waits to be worked out.
+    stale_spans: list[tuple[int, int]]  # Time that waits to be worked out again.
 
     def day(self, day: DaySummary) -> Iterator[Json]:
         coverage = [*_coverage([day], day.day_minutes), _VALID.of(day.valid)]
@@ -116,7 +116,7 @@ class _Writer:
             "id": str(key),
             **({"meta": _TEST_DATA} if person.simulated else {}),
             "identifier": [{"system": "urn:ietf:rfc:3986", "value": key.urn}],
-            "status": "final" if self.settled and end_s <= time.time() else "preliminary",
+            "status": "final" if self._settled(start_s, end_s) else "preliminary",
             "category": _CATEGORIES,
             **measure.of(value),
             "subject": {
@@ -129,6 +129,9 @@ class _Writer:
             **({"note": [{"text": "Simulated data. This is not a real person."}]} if person.simulated else {}),
             "component": components,
         }
+
+    def _settled(self, start_s: int, end_s: int) -> bool:
+        return end_s <= time.time() and not any(first < end_s and start_s < last for first, last in self.stale_spans)
 
     def _span(self, first: date, last: date) -> tuple[int, int]:
         return day_span(first, self.person.zone)[0], day_span(last, self.person.zone)[1]

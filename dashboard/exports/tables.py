@@ -77,7 +77,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return round(value, DECIMALS)
     if isinstance(value, list | tuple | dict):
-        value = " ".join(value)
+        value = " ".join(sorted(value))
     return f"'{value}" if isinstance(value, str) and _could_be_a_formula(value) else value
 
 

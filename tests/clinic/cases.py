@@ -1,0 +1,55 @@
+"""Patients with a history, made in a few queries."""
+
+import csv
+import io
+from dataclasses import replace
+from datetime import timedelta
+
+from django.utils import timezone
+
+from accounts import tokens
+from accounts.models import Token
+from analytics import results
+from analytics.models import Day
+from tests.conftest import make_person
+from tests.factories import make_day
+
+NASTY = '=1+1\r\n<script>alert("x")</script>'
+
+
+def ago(days):
+    return timezone.now() - timedelta(days=days)
+
+
+def new_patient(clinician, name, **fields):
+    patient = make_person(name, mass_kg=70, **fields)
+    patient.shares.create(clinician=clinician)
+    return patient
+
+
+def add_days(person, days_ago, **day):
+    """The same day for each of these. Only the first has a timeline."""
+    first, *others = (person.today() - timedelta(days=n) for n in days_ago)
+    make_day(person, first, **day)
+    row, [summary] = person.days.values().get(date=first), results.days(person, first, first)
+    Day.objects.bulk_create(
+        Day(**row | {"id": None, "date": date, "summary": replace(summary, date=date).as_json()}) for date in others
+    )
+
+
+def pair(person, placement="chair", paired=30, sent=0):
+    """A device that was paired, and last sent samples, so many days ago."""
+    token, _ = tokens.issue(person, placement)
+    sent_at = None if sent is None else ago(sent)
+    Token.objects.filter(pk=token.pk).update(created_at=ago(paired), last_samples_at=sent_at, last_contact_at=sent_at)
+    return token
+
+
+def upload(person, days_ago=0):
+    """The trace that a file uploaded by hand leaves."""
+    recording = person.recordings.create(kind="file", key=str(days_ago), placement="chair", state="done")
+    person.recordings.filter(pk=recording.pk).update(received_at=ago(days_ago))
+
+
+def table(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))

@@ -1,0 +1,106 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from accounts import sharing
+from tests.clinic.cases import NASTY, add_days, new_patient, pair, upload
+
+
+def names(response):
+    return [row["username"] for row in response.context["rows"]]
+
+
+@pytest.fixture
+def ward(person, clinician):
+    pair(person)
+    add_days(person, range(1, 14), moderate=30)
+    quiet = new_patient(clinician, "zz-quiet", display_name="Simulated Müller")
+    pair(quiet, sent=5)
+    fallen = new_patient(clinician, "yy-fallen")
+    upload(fallen, 1)
+    add_days(fallen, range(8, 14), moderate=40)
+    add_days(fallen, range(1, 5), moderate=5)
+
+
+@pytest.mark.parametrize(
+    ("sort", "expected"),
+    [
+        ("", ["yy-fallen", "zz-quiet", "user1"]),
+        ("nonsense", ["yy-fallen", "zz-quiet", "user1"]),
+        ("name", ["zz-quiet", "user1", "yy-fallen"]),
+        ("valid", ["zz-quiet", "yy-fallen", "user1"]),
+        ("goal", ["yy-fallen", "user1", "zz-quiet"]),
+        ("minutes", ["user1", "yy-fallen", "zz-quiet"]),
+        ("contact", ["zz-quiet", "yy-fallen", "user1"]),
+    ],
+)
+def test_attention_comes_first_unless_another_order_is_chosen(as_clinician, ward, sort, expected):
+    assert names(as_clinician.get("/panel/", {"sort": sort})) == expected
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [("MULLER sim", ["zz-quiet"]), ("yy-", ["yy-fallen"]), ("%", []), ("\x00", []), ("user2", [])],
+)
+def test_search_ignores_case_and_accents_and_logs_only_those_found(as_clinician, ward, person, other, query, expected):
+    assert names(as_clinician.get("/panel/", {"q": query})) == expected
+    assert not person.accesses.exists()
+
+
+def test_a_row_gives_minutes_against_the_goal_on_a_named_scale(as_clinician, person, clinician):
+    add_days(person, [1, 2], moderate=20, vigorous=5)
+    on_sci = new_patient(clinician, "user3", scale="sci")
+    on_sci.goals.create(kind="own", weekly_minutes=60, since=on_sci.today())
+    add_days(on_sci, [1], moderate=70)
+    page = as_clinician.get("/panel/").text
+    assert "60 of 150 minutes" in page and "40 moderate + 10 vigorous (counts twice), standard scale" in page
+    assert "70 of 60 minutes" in page and "70 min moderate or more, SCI scale" in page
+
+
+def test_no_data_is_not_shown_as_zero_minutes_or_as_all_well(as_clinician):
+    [row] = as_clinician.get("/panel/").context["rows"]
+    assert (row["goal"], row["remark"], row["contact"]) == ("No data", "No device or file yet", "None yet")
+
+
+def test_each_patient_on_the_panel_sees_the_look_and_a_withdrawal_holds_at_once(as_clinician, person, clinician):
+    second = new_patient(clinician, "user3")
+    as_clinician.get("/panel/")
+    sharing.withdraw(person, clinician)
+    assert names(as_clinician.get("/panel/")) == ["user3"]
+    assert (person.accesses.count(), second.accesses.count()) == (1, 2)
+
+
+def test_a_name_stays_text_on_every_page(as_clinician, clinician):
+    patient = new_patient(clinician, "user3", display_name=NASTY)
+    add_days(patient, [1])
+    patient.notes.create(author=clinician, text=NASTY)
+    for path in ["/panel/", *(f"/people/user3/{page}" for page in ("", "report/", "notes/", "export/"))]:
+        page = as_clinician.get(path, {"q": "<script>"}).text
+        assert "<script>" not in page and "&lt;script&gt;" in page, path
+
+
+def queries_for(client, path):
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get(path).status_code == 200
+    return len(queries)
+
+
+def test_the_panels_queries_do_not_grow_with_its_patients(as_clinician, person, clinician):
+    add_days(person, [1])
+    few = queries_for(as_clinician, "/panel/")
+    for n in range(12):
+        patient = new_patient(clinician, f"patient{n}")
+        patient.goals.create(kind="sci_fitness", since=patient.today(), set_by=clinician)
+        pair(patient)
+        upload(patient)
+        add_days(patient, range(40))
+    assert queries_for(as_clinician, "/panel/") == few
+
+
+@pytest.mark.parametrize("page", ["day/{day}/", "week/?date={day}", "?to={day}", "report/?from=2020-01-01&to={day}"])
+def test_a_patients_pages_take_no_more_queries_after_a_year(as_clinician, person, page):
+    path = "/people/user1/" + page.format(day=person.today())
+    add_days(person, range(10))
+    few = queries_for(as_clinician, path)
+    add_days(person, range(10, 365))
+    assert queries_for(as_clinician, path) == few
