@@ -31,7 +31,7 @@ NO_XGBOOST = "XGBoost is not installed: get it with pip install 'actidote[xgboos
 # `width` is the kernel's length scale, in units of the typical distance of a row from the mean.
 DEFAULTS: dict[str, Settings] = {
     "linear": {"penalty": 0.0},
-    "svr": {"C": 10.0, "width": 2.0},
+    "svr": {"C": 10.0, "width": 4.0},
     "svm": {"C": 10.0, "width": 1.0},
     "gpr": {},
     "forest": {"n_estimators": 100},
