@@ -8,14 +8,17 @@ from typing import Any
 from django.conf import settings
 
 from accounts.models import User
+from analytics.energy.intensity import SCI_BANDS
 from analytics.energy.subject import Subject
 from analytics.models import SUMMARY_VERSION, Day, SelfReport, SensedDay
 from analytics.timeline.packing import pack_timeline, unpack_timeline
 from analytics.timeline.reports import Report, with_reports
 from analytics.timeline.seconds import Timeline
 from analytics.timeline.segments import Segment, segments
-from analytics.timeline.summary import DaySummary, has_data, summarise
+from analytics.timeline.summary import ACTIVITIES, INTENSITIES, DaySummary, has_data, summarise
 from ingestion.models import Job
+
+_KEYS_IN_ORDER = {"minutes": INTENSITIES, "sci_minutes": SCI_BANDS, "activity_minutes": ACTIVITIES}
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,9 @@ def days(person: User, first: date, last: date) -> list[DaySummary]:
 
 
 def summary_from(stored: dict[str, Any]) -> DaySummary:
-    return DaySummary(**stored | {"date": date.fromisoformat(stored["date"])})
+    """PostgreSQL does not keep the order of keys, which is that of the bands and activities."""
+    ordered = {field: {key: stored[field][key] for key in keys} for field, keys in _KEYS_IN_ORDER.items()}
+    return DaySummary(**stored | ordered | {"date": date.fromisoformat(stored["date"])})
 
 
 def details(person: User, first: date, last: date) -> Iterator[DayDetail]:

@@ -21,10 +21,10 @@ def open_site() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actidote.settings")
     try:
         django.setup()
-        if _behind():
-            with _alone():
+        with _alone():
+            if _behind():
                 call_command("migrate", verbosity=0, interactive=False)
-        call_command("createcachetable", verbosity=0)
+            call_command("createcachetable", verbosity=0)
     except ImproperlyConfigured as error:
         raise BadInput(str(error)) from error
     except OperationalError as error:

@@ -16,7 +16,7 @@ from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import Stream
 from ingestion.recordings import correct_placement, delete_recording, give_start
 from ingestion.uploads import accept_file
-from tests.factories import NOON_S, as_csv, bearer, outing, record
+from tests.factories import NOON_S, bearer, outing, record
 
 DAY = date(2026, 3, 2)
 NOON = datetime.fromtimestamp(NOON_S, UTC)
@@ -51,7 +51,8 @@ def test_a_start_that_is_given_and_then_corrected(person):
 
 
 def test_a_wrong_clock_is_corrected_also_where_the_file_was_kept(person):
-    recording, _ = accept_file(person, ContentFile(as_csv(CHAIR)[:-30], "cut.csv"), "chair")
+    no_zone = "".join(f"2026-03-02 12:00:{n / 25:06.3f},0,0.{n % 7},9.8\n" for n in range(500))
+    recording, _ = accept_file(person, ContentFile(f"time,acc_x,acc_y,acc_z\n{no_zone}".encode(), "a.csv"), "chair")
     assert days(person)[0].date == DAY and person.recordings.get().original
     give_start(recording, NOON + timedelta(days=1))
     assert [day.date for day in days(person)] == [date(2026, 3, 3)]
