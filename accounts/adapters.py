@@ -73,7 +73,7 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """allauth counts for each host and port, which a guesser can vary in the Host header."""
-        return str(credentials.get("username", "")).casefold()
+        return f"name:{credentials.get('username', '').casefold()}"
 
 
 class SecondFactorAdapter(DefaultMFAAdapter):

@@ -14,8 +14,15 @@ def has_server() -> bool:
     return bool(settings.EMAIL_HOST)
 
 
+def is_printed() -> bool:
+    """Not in production, where the console is a log."""
+    return not has_server() and not settings.ACTIDOTE_PRODUCTION
+
+
 def send(template: str, to: str, **context: Any) -> bool:
-    """Says whether it went. The template's first line is the subject. With no server it is printed on the console."""
+    """Says whether it went. The template's first line is the subject."""
+    if not (has_server() or is_printed()):
+        return False
     on_one_line = {key: " ".join(str(value).split()) for key, value in context.items()}
     subject, _, body = render_to_string(f"account/mail/{template}.txt", on_one_line).strip().partition("\n")
     try:

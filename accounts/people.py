@@ -30,7 +30,7 @@ def free_name(text: str) -> str:
         raise ValidationError(f"That name is too long. Use at most {LONGEST_NAME} characters.")
     if not _NAME.fullmatch(name):
         raise ValidationError(
-            f"The name {name!r} cannot stand in an address. Use letters, digits and . _ - + @ with no spaces, "
+            f"The name {name!r} cannot stand in a web address. Use letters, digits and . _ - + @ with no spaces, "
             "and begin with a letter or a digit."
         )
     if name.casefold() == ME:
@@ -90,7 +90,10 @@ def set_role(admin: User, person: User, role: str) -> None:
     if role != User.Role.ADMIN:
         keep_an_admin(without=person)
     if User.objects.filter(pk=person.pk).exclude(role=role).update(role=role):
-        person.patient_shares.filter(withdrawn_at=None).update(withdrawn_at=timezone.now())
+        shares = person.patient_shares.filter(withdrawn_at=None)
+        patients = User.objects.filter(shares__in=shares)
+        log_access(admin, patients, f"ended your sharing with {person.name}, who is no longer a clinician")
+        shares.update(withdrawn_at=timezone.now())
         person.made_links.filter(used_at=None).delete()
         log_access(admin, [person], f"changed your role to {User.Role(role).label.lower()}")
 

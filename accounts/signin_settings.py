@@ -21,6 +21,7 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "account_login"
 SESSION_COOKIE_AGE = _whole_number("ACTIDOTE_SESSION_DAYS", 14) * 24 * 3600
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True  # Unless "Stay signed in" is ticked.
 PASSWORD_RESET_TIMEOUT = 2 * 3600
 
 _VALIDATION = "django.contrib.auth.password_validation"

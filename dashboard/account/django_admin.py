@@ -49,8 +49,8 @@ class RoleForm(forms.ModelForm):
 
 class AccountAdmin(admin.ModelAdmin):
     form = RoleForm
-    fields = list_display = ("username", "display_name", "role", "is_active")
-    readonly_fields = ("username", "display_name", "is_active")
+    fields = ("role",)
+    list_display = ("username", "display_name", "role", "is_active")
     ordering = ("username",)
     sortable_by = ()
     actions = None
@@ -61,7 +61,7 @@ class AccountAdmin(admin.ModelAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return visible_people(signed_in(request), Purpose.ACCOUNT).order_by("username")
 
-    def lookup_allowed(self, *args: Any, **kwargs: Any) -> bool:
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Or `?condition=...` in the address would list the people who have it."""
         return False
 

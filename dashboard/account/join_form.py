@@ -15,32 +15,31 @@ from dashboard.account.fields import LineField, ZoneField
 class JoinForm(allauth.PasswordVerificationMixin, forms.Form):
     display_name = LineField(label="Your name", max_length=100, required=False, help_text="As others will see it.")
     username = forms.CharField(
-        label="Choose a sign-in name", widget=forms.TextInput(NAME_INPUT), help_text="Letters and digits, no spaces."
+        label="Sign-in name", widget=forms.TextInput(NAME_INPUT), help_text="Choose one, of letters and digits."
     )
     email = forms.EmailField(
         label="Email address", max_length=254, required=False, help_text="Used only if you forget your password."
     )
     password1 = forms.CharField(
-        label="Choose a password",
+        label="Password",
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
         help_text=NEW_PASSWORD_HELP,
     )
     password2 = forms.CharField(label="Password again", widget=forms.PasswordInput({"autocomplete": "new-password"}))
     timezone = ZoneField(initial="UTC")
     share = forms.TypedChoiceField(
+        label="Your answer",
         choices=[("yes", "Yes, share my data"), ("no", "No, only make my account")],
-        coerce="yes".__eq__,
+        coerce=lambda answer: answer == "yes",
         widget=forms.RadioSelect,
         error_messages={"required": "Choose yes or no."},
     )
 
     def __init__(self, link: Link, data: Any = None) -> None:
         super().__init__(data, initial={"email": link.email})
-        self.fields["share"].label = f"Share your data with {link.made_by.name if link.made_by else ''}?"
         self.fields["timezone"].widget.attrs["data-suggest-zone"] = "offer" if data else "choose"
-        del self.fields[
-            "timezone" if link.kind == Link.Kind.PATIENT else "share"
-        ]  # A patient's comes with the profile.
+        # A patient's zone comes with their profile.
+        del self.fields["timezone" if link.kind == Link.Kind.PATIENT else "share"]
 
     def clean_username(self) -> str:
         return people.free_name(self.cleaned_data["username"])

@@ -88,6 +88,9 @@ class ProfileForm(forms.Form):
     def measured_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in _MEASURED]
 
+    def measured_errors(self) -> bool:
+        return any(name in self.errors for name in _MEASURED)
+
 
 class WelcomeForm(ProfileForm):
     mass = forms.CharField()

@@ -26,14 +26,9 @@ class ActivateTOTP(totp.ActivateTOTPView):
         return super().form_valid(form)
 
 
-class Forgotten(account.PasswordResetView):
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return {**super().get_context_data(**kwargs), "has_mail": mail.has_server()}
-
-
-class ForgottenDone(account.PasswordResetDoneView):
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return {**super().get_context_data(**kwargs), "has_mail": mail.has_server()}
+_MAIL = {"has_mail": mail.has_server, "is_printed": mail.is_printed}
+forgotten = account.PasswordResetView.as_view(extra_context=_MAIL)
+forgotten_done = account.PasswordResetDoneView.as_view(extra_context=_MAIL)
 
 
 @login_not_required
@@ -49,8 +44,8 @@ urlpatterns = [
     path("inactive/", account.account_inactive, name="account_inactive"),
     path("reauthenticate/", account.reauthenticate, name="account_reauthenticate"),
     path("password/change/", account.password_change, name="account_change_password"),
-    path("password/reset/", Forgotten.as_view(), name="account_reset_password"),
-    path("password/reset/done/", ForgottenDone.as_view(), name="account_reset_password_done"),
+    path("password/reset/", forgotten, name="account_reset_password"),
+    path("password/reset/done/", forgotten_done, name="account_reset_password_done"),
     path("password/reset/key/done/", account.password_reset_from_key_done, name="account_reset_password_from_key_done"),
     re_path(
         r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]{1,13})-(?P<key>[-\w]+)/$",
