@@ -35,7 +35,7 @@ class NumberField(forms.FloatField):
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
     default_error_messages = {"invalid": "Enter a number without its unit, such as 72.5 or 72,5."}
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         grouped = super().to_python(_plain_number(value, grouped=True))
         if isinstance(value, str) and len(re.findall(r"[.,]", value)) == 1:
             decimal = super().to_python(_plain_number(value, grouped=False))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from accounts.access import ME
 from accounts.models import User
@@ -67,11 +67,8 @@ def patient_links(patient: User, route: str) -> list[Link]:
 
 
 def _links(routes: tuple[str, ...], name: str, current: str) -> list[Link]:
-    links = []
-    for route in routes:
-        try:
-            address = reverse(route, args=[name] if route in _ABOUT_A_PERSON else [])
-        except NoReverseMatch:
-            continue
-        links.append(Link(address, *_PLACES[route], current=route == _BELONGS_TO.get(current, current)))
-    return links
+    here = _BELONGS_TO.get(current, current)
+    return [
+        Link(reverse(route, args=[name] if route in _ABOUT_A_PERSON else []), *_PLACES[route], current=route == here)
+        for route in routes
+    ]

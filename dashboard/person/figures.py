@@ -111,7 +111,7 @@ def _movement(total: PeriodSummary, days: Sequence[DaySummary], unit: str, how: 
         Tile("Total energy", units.energy(total.kcal, unit), f"in {worn}", "bolt", f"{how}#energy"),
         Tile("Pushes", units.number(total.pushes), f"in {pushing} of pushing", "wheel", f"{how}#pushes"),
         Tile("Bouts", units.number(total.bouts), f"of {SHORTEST_BOUT_S} s or more", "pulse", f"{how}#pushes"),
-        Tile("Longest still", still, "spell without a break", "pause", f"{how}#still"),
+        Tile("Longest still spell", still, "at rest or at a desk", "pause", f"{how}#still"),
     ]
 
 

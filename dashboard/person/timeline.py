@@ -96,7 +96,11 @@ def _strip(timeline: Timeline, states: NDArray[np.uint8], zone: tzinfo) -> list[
         states = np.repeat(commonest, cell_s)[: len(states)].astype(np.uint8)
         starts, ends = runs(states)
     hatched = {"shape": "/", "size": 5, "solidity": 0.35, "fgcolor": colour("not-worn"), "bgcolor": colour("surface")}
-    looks = {_WORN: {"color": colour("none")}, _NOT_WORN: {"pattern": hatched}, _REPORTED: {"color": colour("accent")}}
+    looks: dict[int, dict[str, Any]] = {
+        _WORN: {"color": colour("none")},
+        _NOT_WORN: {"pattern": hatched},
+        _REPORTED: {"color": colour("accent")},
+    }
     traces = []
     for state, (_, label) in _STATES.items():
         spans = [(a, b) for a, b in zip(starts.tolist(), ends.tolist(), strict=True) if states[a] == state]

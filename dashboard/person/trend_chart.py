@@ -66,14 +66,14 @@ def trend_chart(
     )
 
 
-def trend_sentence(measure: Measure, days: Sequence[DaySummary], first: date, last: date) -> tuple[str, str]:
-    """The average, and the later half of the period against the earlier. Both take valid days only."""
+def trend_sentence(measure: Measure, days: Sequence[DaySummary]) -> tuple[str, str]:
+    """The average, and the later half of the time with data against the earlier. Both take valid days only."""
     values = {day.date: value for day in days if day.valid and (value := measure.value(day)) is not None}
     if not values:
         return f"{measure.label}: no average yet.", "Averages use valid days only, and this period has none."
     lead = "About" if measure.unit == measure.label.lower() else f"{measure.label}: about"
     headline = f"{lead} {measure.words(fmean(values.values()))}{'' if measure.dots else ' a day'}."
-    middle = first + (last - first + timedelta(days=1)) / 2
+    middle = min(values) + (max(values) - min(values) + timedelta(days=1)) / 2
     earlier, later = ([value for day, value in values.items() if (day >= middle) == half] for half in (False, True))
     basis = f"The average of {units.count(len(values), 'valid day')}."
     if not (earlier and later):

@@ -55,7 +55,7 @@ def trends(request: HttpRequest, name: str) -> HttpResponse:
     context |= figures(visit, days, first, last) | {
         "measure": measure,
         "offered": [(each.label, address(show=key), key == show) for key, each in offered.items()],
-        "sentences": trend_sentence(measure, days, first, last),
+        "sentences": trend_sentence(measure, days),
         "chart": trend_chart(measure, days, first, sunday, 1 if weeks == "4" else 7, changes),
         "changes": changes,
         "sensors": provenance.sensor_sets(days),

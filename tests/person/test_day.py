@@ -11,7 +11,7 @@ from ingestion.models import Job
 from ingestion.stale import ask_for_analysis
 from tests.conftest import make_person
 from tests.factories import bearer, make_day, outing, record
-from tests.person.reading import MONDAY, blank_day, fill, store, words
+from tests.person.reading import MONDAY, blank_day, fill, name_classifier, store, words
 
 DAY = "/people/me/day/2026-03-02/"
 
@@ -58,7 +58,14 @@ def test_a_recording_shows_with_the_models_behind_it(me, person):
         "desk work and exercise in a still chair count as rest",
     ):
         assert fact in method
-    assert f"off by {card['left_out']['figures']['push_count_error']:.1%}" in method
+
+
+@pytest.mark.parametrize("card", builtin_cards(), ids=lambda card: card["placement"])
+def test_the_known_error_of_a_built_in_classifier_comes_from_its_card(me, person, card):
+    make_day(person, MONDAY)
+    name_classifier(person, MONDAY, card["name"])
+    method = words(me.get("/people/me/method/?from=2026-03-02&to=2026-03-02"))
+    assert f"off by {card['left_out']['figures']['push_count_error']:.1%}" in method and card["limits"][0] in method
 
 
 def test_every_link_to_the_method_lands_on_its_section(me, person):
