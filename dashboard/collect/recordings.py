@@ -20,7 +20,7 @@ from ingestion import recordings as changes
 from ingestion.jobs import is_outage, log_failure
 from ingestion.models import Recording
 from ingestion.readers import limits
-from ingestion.readers.errors import BadInput
+from ingestion.readers.errors import BadInput, NeedsStart
 from ingestion.uploads import accept_file
 
 _PAGE_SIZE = 20
@@ -96,6 +96,8 @@ def delete(request: HttpRequest, name: str, pk: int) -> HttpResponse:
 def _take(request: HttpRequest, person: User, file: File, given: dict[str, Any]) -> Outcome:
     try:
         stored, is_new = accept_file(person, file, **given)
+    except NeedsStart as error:
+        return Outcome(str(file.name), False, f"{error} Enter it under “Time zone and start”, and upload it again.")
     except BadInput as error:
         return Outcome(str(file.name), False, str(error))
     except Exception as error:

@@ -80,6 +80,19 @@ def test_one_bad_file_does_not_refuse_the_others(me, person):
     assert person.days.count() == 1
 
 
+def test_a_date_that_reads_two_ways_is_settled_by_the_start(me, person):
+    rows = "".join(f"07/03/2026 12:00:{n / 25:06.3f},0,0.{n % 7},9.8\n" for n in range(500))
+
+    def upload(**fields):
+        file = SimpleUploadedFile("a.csv", f"time,acc_x,acc_y,acc_z\n{rows}".encode())
+        return me.post(RECORDINGS, {"files": file, "placement": "chair", **fields}, follow=True).text
+
+    assert "Enter it under" in upload()
+    upload(start="2026-03-07T12:00")
+    jobs.run_all()
+    assert str(person.days.get().date) == "2026-03-07"
+
+
 def test_the_page_asks_for_a_start_and_takes_it_in_the_patients_zone(client, person, clinician):
     person.timezone = "Asia/Tokyo"
     person.save()
