@@ -90,9 +90,11 @@ def _headline(visit: Visit, day: DaySummary) -> str:
     if not day.worn_minutes:
         return "The sensors were on, but seem not to have been worn."
     if active and pushing:
-        return f"{visit.who} rolled for {units.duration(pushing)}{when}, and {were} active for {units.minutes(active)}."
+        return (
+            f"{visit.who} rolled for {units.duration(pushing)}{when}, and {were} active for {units.duration(active)}."
+        )
     if active:
-        return f"{visit.who} {were} active for {units.minutes(active)}{when}."
+        return f"{visit.who} {were} active for {units.duration(active)}{when}."
     if pushing:
         return f"{visit.who} rolled for {units.duration(pushing)}{when}, at a light effort."
     return f"A quiet {units.duration(day.worn_minutes)}{' so far' if when else ''}, with no pushing seen."

@@ -77,6 +77,8 @@ def heart_rate(days: Sequence[DaySummary]) -> dict[str, float] | None:
 
 
 def coverage(days: Sequence[DaySummary], total: PeriodSummary) -> str:
+    if not total.recorded_minutes:
+        return "No motion sensor was recording."
     length = (total.end - total.start).days + 1
     worn = f"{units.duration(total.worn_minutes)} worn{' or reported' * bool(total.self_reported_minutes)}"
     reported = f"; {units.duration(total.self_reported_minutes)} is self-reported" * bool(total.self_reported_minutes)

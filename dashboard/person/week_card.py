@@ -59,19 +59,18 @@ def _ring(progress: goals.Progress) -> goals.Part:
     if len(progress.parts) == 1:
         return progress.parts[0]
     done = sum(min(part.done, part.target) for part in progress.parts)
-    return goals.Part(done, sum(part.target for part in progress.parts), "sessions", "sessions")
+    return goals.Part(done, sum(part.target for part in progress.parts), "", "sessions")
 
 
 def _sentence(progress: goals.Progress, monday: date, today: date, own: bool) -> str:
-    current = monday == monday_of(today)
+    current, ring = monday == monday_of(today), _ring(progress)
     if not progress.days_with_data:
         return "Nothing is recorded yet this week." if current else "Nothing was recorded in this week."
     if progress.met:
-        return f"Weekly goal reached: {progress.text}.{' Well done!' * own}"
+        return f"Weekly goal reached: {ring.text}.{' Well done!' * own}"
     if current:
-        ring = _ring(progress)
-        return f"This week so far: {progress.text}." + f" Only {ring.target - ring.done} to go." * (
+        return f"This week so far: {ring.text}." + f" Only {ring.target - ring.done} to go." * (
             progress.fraction >= _NEARLY
         )
     recorded = "" if progress.days_with_data == 7 else f", from {units.count(progress.days_with_data, 'day')} with data"
-    return f"That week: {progress.text}{recorded}."
+    return f"That week: {ring.text}{recorded}."

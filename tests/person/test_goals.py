@@ -61,6 +61,13 @@ def test_columns_and_summaries_give_the_same_efforts_in_one_query(person, other,
     assert found[person.pk][0].strength and not found[other.pk][0].strength
 
 
+def test_a_goal_of_two_parts_shows_both(me, person):
+    person.goals.create(kind="sci_fitness", since=MONDAY)
+    make_day(person, MONDAY, moderate=25)
+    text = words(me.get("/people/me/week/?date=2026-03-02"))
+    assert "1 of 4 sessions" in text and "0 of 2 days with strength work" in text
+
+
 def test_a_clinicians_goal_is_logged_and_named(client, person, clinician):
     client.force_login(clinician)
     assert client.post("/people/user1/goal/", {"kind": "own", "weekly_minutes": "90"}).status_code == 302
