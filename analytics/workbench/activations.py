@@ -93,9 +93,11 @@ def activate(admin: User, entry: Entry, sensor_sets: Sequence[str], person: User
 
 
 @transaction.atomic
-def extend_to_past(activation: Activation) -> None:
-    if Activation.objects.filter(pk=activation.pk, end_s=None).update(start_s=0):
-        _recompute(activation, 0)
+def work_out_again(activation: Activation, whole_past: bool) -> None:
+    """Its own days, some of which it may have missed through a fault; or every day, on which it then holds."""
+    start_s = 0 if whole_past else activation.start_s or 0
+    if Activation.objects.filter(pk=activation.pk, end_s=None).update(start_s=start_s, failure=""):
+        _recompute(activation, start_s)
 
 
 @transaction.atomic

@@ -34,8 +34,13 @@ def typed_calorimetry(stage: Stage, value: float, unit: str) -> Calorimetry:
     return Calorimetry(time_s, np.full(len(time_s), vo2_ml_min), nothing, nothing, stage.start_s, format=_TYPED)
 
 
-def draft(clinician: User, person: User, stages: Sequence[Stage], carts: Sequence[Calorimetry]) -> Calibration:
-    """Against the models that are active today. It takes the place of any earlier draft, and changes no day."""
+def draft(
+    clinician: User, person: User, stages: Sequence[Stage], carts: Sequence[Calorimetry], entered: dict[str, str]
+) -> Calibration:
+    """Against the models that are active today. It takes the place of any earlier draft, and changes no day.
+
+    `entered` is the form as it was typed, so that a slip can be mended without typing it all again.
+    """
     from analytics.training.alignment import alignment_chart
     from analytics.training.calibration import calibrate, measure_stages
 
@@ -56,7 +61,7 @@ def draft(clinician: User, person: User, stages: Sequence[Stage], carts: Sequenc
         result = calibrate(measured, subject)
     except BadInput as error:
         raise BadInput(f"{error}. {left_out}" if left_out else str(error)) from None
-    values, report = dict(result.values), result.report | {"simulated": person.simulated}
+    values, report = dict(result.values), result.report | {"simulated": person.simulated, "entered": entered}
     if not any(stage.activity == Activity.REST for stage in measured):
         values["measured_rest_kcal_day"] = None  # The profile's own value stays in charge.
     report["notes"] += [left_out] * bool(unused)
@@ -79,13 +84,11 @@ def is_outdated(calibration: Calibration) -> bool:
 
 @transaction.atomic
 def apply(calibration: Calibration, past: bool) -> None:
-    """From today on, or with `past` on every day, in place of any earlier one."""
+    """From today on, or with `past` on every day. An earlier one stays behind it, for when it is removed."""
     person = calibration.person
     lock_person(person.pk)
     start_s = 0 if past else int(time.time())
     if Calibration.objects.filter(pk=calibration.pk, start_s=None).update(start_s=start_s):
-        for earlier in person.calibrations.filter(start_s__isnull=False, end_s=None).exclude(pk=calibration.pk):
-            close(earlier, past)
         recompute_from(person, start_s)
 
 

@@ -123,7 +123,8 @@ class Version(models.Model):
 
     @property
     def title(self) -> str:
-        return f"{self.card['title']}, version {self.pk}"
+        recipe = "Model from a table" if self.card["data"]["kind"] == "table" else self.card["title"]
+        return f"{recipe}, version {self.pk}"
 
     @property
     def simulated(self) -> bool:

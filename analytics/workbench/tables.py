@@ -46,13 +46,22 @@ def remove_rows(study: Study, column: str, code: str) -> int:
         raise BadInput(f"no row has {quoted(code)} in the column {quoted(column)}: check both")
     if not len(left):
         raise BadInput("no row would be left: delete the table instead")
-    at = table.sheet.need(column)
     with NewFiles(FOLDER) as files:
         path = files.save(ContentFile(left.to_csv()))
         with transaction.atomic():
             if not Study.objects.filter(pk=study.pk, table=study.table).update(table=path, table_rows=len(left)):
                 raise BadInput("the table has just been changed: try again")
-            forget_people(study, set(table.sheet.cells(at)) - set(left.sheet.cells(at)))
+            forget_people(study, _codes(study, table, set(table.sheet.lines) - set(left.sheet.lines)))
             runs.erase_with_commit([study.table])
             files.keep()
     return len(table) - len(left)
+
+
+def _codes(study: Study, table: FeatureTable, lines: set[int]) -> set[str]:
+    """What each training called the people in these lines, whichever column it took for the person."""
+    columns = {
+        request["options"]["group"] for request in study.runs.filter(state="done").values_list("request", flat=True)
+    }
+    sheet = table.sheet
+    named = (zip(sheet.lines, sheet.texts(sheet.need(column)), strict=True) for column in columns)
+    return {code for pairs in named for line, code in pairs if line in lines}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -30,14 +31,16 @@ def _patient(request: HttpRequest, name: str, change: str) -> User:
 @clinicians_only
 def calibration(request: HttpRequest, name: str) -> HttpResponse:
     person = _patient(request, name, "entered your calorimetry for a calibration")
-    form = CalibrationForm(person, **posted(request), initial={"date": person.today()})
-
-    def work_out(_: dict[str, Any]) -> HttpResponse:
-        calibrations.draft(signed_in(request), person, *form.measurements())
-        return redirect("calibration", name)
-
     draft = person.calibrations.filter(start_s=None).last()
     applied = person.calibrations.filter(start_s__isnull=False, end_s=None).last()
+    earlier = draft or applied
+    initial = earlier.report.get("entered", {}) if earlier else {"date": person.today()}
+    form = CalibrationForm(person, **posted(request), initial=initial)
+
+    def work_out(_: dict[str, Any]) -> HttpResponse:
+        calibrations.draft(signed_in(request), person, *form.measurements(), form.entered())
+        return redirect("calibration", name)
+
     context = {
         "person": person,
         "draft": draft,
@@ -45,6 +48,7 @@ def calibration(request: HttpRequest, name: str) -> HttpResponse:
         "applied": applied,
         "applied_report": shown_report(applied.report) if applied else None,
         "applied_since": local_date(applied.start_s, person.zone) if applied and applied.start_s else None,
+        "former": person.calibrations.filter(end_s__gt=F("start_s")).defer("report").order_by("-pk"),
         "outdated": applied and calibrations.is_outdated(applied),
     }
     return form_page(request, form, work_out, "workbench/calibration.html", **context)
@@ -77,7 +81,8 @@ def remove(request: HttpRequest, name: str, pk: int) -> HttpResponse:
 
     choices = "From today on; the past keeps its calibrated figures", "Every day: bring back the former figures"
     page = {"title": "Remove the calibration?", "submit": "Remove", "back": _back(name), "person": person}
-    return form_page(request, PastForm(*choices, **posted(request)), act, **page)
+    form = PastForm(*choices, initial_past=found.end_s is not None, **posted(request))
+    return form_page(request, form, act, intro="Any earlier calibration then takes over again.", **page)
 
 
 def _back(name: str) -> tuple[str, str]:

@@ -96,11 +96,14 @@ class CalibrationForm(forms.Form):
             return stages, [self._cart(stages[0].start_s)]
         return stages, [typed_calorimetry(s, values[f"value_{n}"], values["unit"]) for n, s in numbered.items()]
 
+    def entered(self) -> dict[str, str]:
+        return {field.name: field.data for field in self if isinstance(field.data, str) and field.data}
+
     def _rows(self) -> list[Row]:
         return [(number, [self[f"{cell}_{number}"] for cell in _CELLS]) for number in range(1, MAX_STAGES + 1)]
 
     def _filled(self) -> list[int]:
-        return [number for number, row in self._rows() if any((f.data or "").strip() for f in row)]
+        return [number for number, row in self._rows() if any((f.value() or "").strip() for f in row)]
 
     def _second(self, clock: time) -> int:
         return int(datetime.combine(self.cleaned_data["date"], clock, self._person.zone).timestamp())

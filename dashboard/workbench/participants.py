@@ -198,10 +198,12 @@ def align(request: HttpRequest, pk: int) -> HttpResponse:
 
     criterion = study_forms.CriterionForm({"formula": "weir", "rule": "actidote"} | request.GET.dict())
     loaded = load_participant(row)
-    parts = {"alignment": shown_part(alignment_chart(loaded, calorimetry))}
+    chart = alignment_chart(loaded, calorimetry)
+    zoom = study_forms.ZoomForm(chart["spans"], data=request.GET)
+    parts = {"alignment": shown_part(chart | zoom.minutes())}
     if criterion.is_valid():
         parts["steady"] = steady_part(loaded, calorimetry, **criterion.cleaned_data)
     initial = {"start_s": calorimetry.start_s, "offset_s": float(calorimetry.offset_s)}
     form = study_forms.AlignForm(row.study.timezone, **posted(request), initial=initial)
-    context = {"cart": cart, "study": row.study, "criterion": criterion, "back": _back(row), **parts}
+    context = {"cart": cart, "study": row.study, "criterion": criterion, "zoom": zoom, "back": _back(row), **parts}
     return form_page(request, form, act, "workbench/align.html", **context)

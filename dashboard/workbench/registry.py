@@ -20,6 +20,7 @@ from dashboard.workbench.form_pages import admins_only, form_page, posted
 from dashboard.workbench.model_forms import CompareForm, PastForm, ScopeForm
 
 FORMER_ACTIVATIONS = 20
+_COUNTED = "counted how many of your days a model would change"
 
 
 def _entry(key: str) -> entries.Entry:
@@ -114,25 +115,28 @@ def activate(request: HttpRequest, key: str) -> HttpResponse:
         return redirect("workbench-registry")
 
     reach = activations.reach(entry, sensor_sets, person)
-    log_access(admin, [person] if person else [], "counted how many of your days a model would change")
+    log_access(admin, filter(None, [person]), _COUNTED)
     choices = "From today on; the past keeps its figures", f"The past too: work out {_days(reach.past)} again"
     context |= {"reach": reach, "who": cards.scope_text(person, sensor_sets)}
     return form_page(request, PastForm(*choices, **posted(request)), act, "workbench/activate.html", **context)
 
 
 @admins_only
-def extend_to_past(request: HttpRequest, pk: int) -> HttpResponse:
+def work_out_again(request: HttpRequest, pk: int) -> HttpResponse:
     activation = get_object_or_404(Activation, pk=pk, end_s=None)
 
-    def act(_: dict[str, Any]) -> HttpResponse:
-        activations.extend_to_past(activation)
-        messages.success(request, "The past is being worked out again.")
+    def act(values: dict[str, Any]) -> HttpResponse:
+        activations.work_out_again(activation, values.get("past", True))
+        messages.success(request, "Those days are being worked out again.")
         return redirect("workbench-registry")
 
     reach = activations.reach(_entry(activation.name), activation.sensor_sets, activation.person)
-    intro = f"{activation.title} would then hold for all the past too. That changes up to {_days(reach.past)}."
+    log_access(signed_in(request), filter(None, [activation.person]), _COUNTED)
+    choices = "Only the days since it was activated", "All the past"
+    form = PastForm(*choices, initial_past=True, **posted(request)) if activation.start_s else None
+    intro = f"Over all the past, {activation.title} would change up to {_days(reach.past)}."
     page = {"title": "Work out the past again?", "intro": intro, "submit": "Work out the past again", "back": _back()}
-    return form_page(request, forms.Form(**posted(request)), act, **page)
+    return form_page(request, form or forms.Form(**posted(request)), act, **page)
 
 
 @admins_only

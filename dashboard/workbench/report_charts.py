@@ -77,9 +77,10 @@ def _lines(part: Json) -> Figure:
     movement, energy = (_axis(series["unit"], rangemode="tozero", showgrid=False) for series in part["series"])
     return data, {
         "showlegend": True,
-        "xaxis": _axis(part["x_label"]),
+        "margin": {"l": 4, "r": 8, "t": 40, "b": 4},
+        "xaxis": _axis(part["x_label"], **{"range": part["x_range"]} if "x_range" in part else {}),
         "yaxis": movement,
-        "yaxis2": {**energy, "overlaying": "y", "side": "right"},
+        "yaxis2": {**energy, "overlaying": "y", "side": "right", "tickmode": "auto"},
         "shapes": [{**shading, "fillcolor": colour("sunken"), "x0": s["from"], "x1": s["to"]} for s in part["spans"]],
     }
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -12,7 +12,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from accounts.access import log_access, signed_in
 from analytics.workbench import demo, erasure, runs, studies
-from analytics.workbench.models import Notice, Run, Study
+from analytics.workbench.models import Notice, Recording, Run, Study
 from analytics.workbench.registry import troubled
 from analytics.workbench.study_data import visible_participants
 from dashboard.workbench.form_pages import admins_only, form_page, posted, table_bytes
@@ -33,6 +33,10 @@ def study_of_people(pk: int) -> Study:
     return get_object_or_404(Study, pk=pk, table="")
 
 
+def _listed(rows: QuerySet[Run]) -> QuerySet[Run]:
+    return rows.select_related("study", "version").defer("report", "version__predictions").order_by("-pk")
+
+
 @admins_only
 @require_GET
 def overview(request: HttpRequest) -> HttpResponse:
@@ -40,7 +44,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "notices": Notice.objects.select_related("version__run").order_by("-pk"),
         "troubled": troubled(),
         "studies": Study.objects.annotate(people=Count("participants")).order_by("-pk"),
-        "runs": Run.objects.defer("report").select_related("study").order_by("-pk")[:RECENT_RUNS],
+        "runs": _listed(Run.objects.all())[:RECENT_RUNS],
     }
     return render(request, "workbench/overview.html", context)
 
@@ -119,7 +123,8 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
         "participants": people,
         "hidden": found.participants.count() - len(people),
         "recipes": [each for each in RECIPES.values() if each.takes == ("table" if found.table else "study")],
-        "runs": found.runs.exclude(kind=Run.Kind.READ).defer("report").order_by("-pk"),
+        "runs": _listed(found.runs.filter(kind__in=(Run.Kind.TRAIN, Run.Kind.COMPARE))),
+        "warned": {row.participant_id for row in Recording.objects.filter(participant__study=found) if row.warnings},
     }
     return render(request, "workbench/study.html", context)
 

@@ -16,6 +16,7 @@ from dashboard.workbench.form_pages import MomentField
 from ingestion.samples import BODY
 
 MAX_OFFSET_S = 86_400
+ZOOM_MINUTES = 3
 ACTIVITIES = {
     Activity.REST: "Rest",
     Activity.DESK_WORK: "Desk work",
@@ -167,6 +168,22 @@ class AlignForm(forms.Form):
     def __init__(self, zone: str, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["start_s"] = MomentField(zone, "When the cart's clock read zero.", label="Start")
+
+
+class ZoomForm(forms.Form):
+    """The chart cannot be dragged, and a few seconds do not show in a whole test."""
+
+    def __init__(self, spans: list[dict[str, Any]], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self._spans = spans
+        choices = [("", "The whole test"), *((at, f"The start of: {span['label']}") for at, span in enumerate(spans))]
+        self.fields["stage"] = forms.ChoiceField(label="Look at", required=False, choices=choices)
+
+    def minutes(self) -> dict[str, list[float]]:
+        if not (self.is_valid() and self.cleaned_data["stage"]):
+            return {}
+        start = self._spans[int(self.cleaned_data["stage"])]["from"]
+        return {"x_range": [start - ZOOM_MINUTES, start + ZOOM_MINUTES]}
 
 
 class CriterionForm(forms.Form):

@@ -36,7 +36,7 @@ _workbench = [
     path("models/<slug:key>/compare/", registry.compare, name="workbench-compare"),
     path("models/<slug:key>/activate/", registry.activate, name="workbench-activate"),
     path("models/<slug:key>/delete/", registry.delete, name="workbench-delete-version"),
-    path("activations/<int:pk>/past/", registry.extend_to_past, name="workbench-past"),
+    path("activations/<int:pk>/past/", registry.work_out_again, name="workbench-past"),
     path("activations/<int:pk>/roll-back/", registry.roll_back, name="workbench-roll-back"),
 ]
 urlpatterns = [

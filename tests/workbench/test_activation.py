@@ -43,14 +43,19 @@ def test_an_active_model_gives_the_energy_and_a_roll_back_the_former_figures(sit
     assert day_of(recorded) == before
 
 
-def test_the_past_keeps_its_model_until_it_is_asked_for(site_admin, recorded, today_s):
+def test_the_past_keeps_its_model_until_it_is_asked_for(as_admin, site_admin, recorded, today_s):
     before, version = day_of(recorded), train_on_table(site_admin)
     activation = activate(site_admin, version.name, past=False)
     recompute(recorded)
     jobs.run_all()
     assert day_of(recorded) == before
     assert version.name in day_of(recorded, today_s).methods
-    activations.extend_to_past(activation)
+    address = reverse("workbench-past", args=[activation.pk])
+    assert "up to 1 day." in as_admin.get(address).text
+    as_admin.post(address, {"past": "no"})
+    jobs.run_all()
+    assert day_of(recorded) == before
+    as_admin.post(address, {"past": "yes"})
     jobs.run_all()
     assert version.name in day_of(recorded).methods
 

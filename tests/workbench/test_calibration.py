@@ -68,6 +68,7 @@ def test_typed_stages_give_a_calibration_to_apply_and_to_remove(as_clinician, pe
     values = Calibration.objects.get().values
     assert (values["measured_rest_kcal_day"], values["active_scale"]) == (1440, pytest.approx(SCALE, abs=0.01))
     assert figures["mae_after"] < figures["mae_before"] / 3
+    assert f'value="{typed(measured_kcal_min)["value_4"]}"' in page.text
     jobs.run_all()
     assert day_of(person) == before
     act(as_clinician, "apply")
@@ -110,6 +111,8 @@ def test_the_correction_is_not_laid_on_another_energy_model(as_clinician, site_a
     as_clinician.post(PAGE, typed(measured_kcal_min))
     act(as_clinician, "apply")
     assert day_of(person).profile["active_scale"] not in (1, pytest.approx(SCALE, abs=0.01))
+    act(as_clinician, "remove")
+    assert day_of(person).profile == profile
 
 
 def test_mistakes_are_named_and_what_was_typed_is_kept(as_clinician, measured_kcal_min):

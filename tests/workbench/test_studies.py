@@ -148,7 +148,8 @@ def test_calorimetry_is_aligned_by_an_offset_and_read_by_formula_and_rule(as_adm
     assert (rows("actidote"), rows("shwetar")) == ([["Propulsion", "3", "3.33"]], [["Propulsion", "0", "–"]])
     as_admin.post(address, {"start_s": "2026-03-02 13:00:00", "offset_s": "-7,5"})
     assert load_participant(participant).calorimetry[0].utc_s[0] == NOON_S + 2.5
-    assert as_admin.get(address, {"rule": "mine"}).context["criterion"].errors
+    assert as_admin.get(address, {"stage": "0"}).context["alignment"]["chart"].layout["xaxis"]["range"] == [-3, 3]
+    assert as_admin.get(address, {"rule": "mine", "stage": "7"}).context["criterion"].errors
 
 
 @needs_shared
