@@ -1,0 +1,1 @@
+"""Backups: one archive of the database, the samples and the models."""
