@@ -5,9 +5,8 @@ import pytest
 from django.urls import reverse
 
 from analytics import results
-from analytics.energy.rest import resting_rate
 from analytics.recompute import recompute
-from analytics.setups import setup_on, subject_on
+from analytics.setups import setup_on
 from analytics.simulator import Step
 from analytics.timeline.seconds import Activity
 from analytics.workbench import consent
@@ -33,15 +32,16 @@ def as_clinician(client, clinician):
 
 @pytest.fixture
 def measured_kcal_min(person):
-    """For each stage of a test in Zurich, from someone whose active energy is `SCALE` of the estimate."""
+    """For each stage of a test in Zurich, from someone whose energy above rest is `SCALE` of the estimate."""
     person.timezone = "Europe/Zurich"
     person.save()
     record(person, outing(script=TEST))
-    timeline = results.detail(person, DAY).timeline
-    starts_s = range(NOON_S, NOON_S + 1200, 300)
-    estimates = [float(timeline.between(at + 120, at + 300).rows["kcal_min"].mean()) for at in starts_s]
-    rest_kcal_min = resting_rate(subject_on(person, DAY))[0]
-    return [REST_KCAL_MIN, *(REST_KCAL_MIN + SCALE * (each - rest_kcal_min) for each in estimates[1:])]
+    return [REST_KCAL_MIN, *(REST_KCAL_MIN + SCALE * (each - REST_KCAL_MIN) for each in estimates(person)[1:])]
+
+
+def estimates(person):
+    timeline, starts_s = results.detail(person, DAY).timeline, range(NOON_S, NOON_S + 1200, 300)
+    return [float(timeline.between(at + 120, at + 300).rows["kcal_min"].mean()) for at in starts_s]
 
 
 def stages(values=("",) * 4):
@@ -72,7 +72,7 @@ def test_typed_stages_give_a_calibration_to_apply_and_to_remove(as_clinician, pe
     jobs.run_all()
     assert day_of(person) == before
     act(as_clinician, "apply")
-    assert day_of(person).active_kcal == pytest.approx(SCALE * before.active_kcal, rel=0.05)
+    assert estimates(person) == pytest.approx(measured_kcal_min, abs=0.01)
     assert "In use on all days" in as_clinician.get(PAGE).text
     assert json.loads(json.dumps(consent.personal_data(person)))["calibrations"][0]["values"] == values
     act(as_clinician, "remove")
