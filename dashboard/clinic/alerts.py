@@ -48,11 +48,10 @@ class Mean:
     pushes: float
 
     @classmethod
-    def of(cls, days: Sequence[Effort], scale: str) -> "Mean":
-        valid = [day for day in days if day.valid]
-        count = len(valid) or 1
-        minutes, pushes = sum(day.active_minutes(scale) for day in valid), sum(day.pushes for day in valid)
-        return cls(len(valid), minutes / count, pushes / count)
+    def of(cls, valid_days: Sequence[tuple[float, int]]) -> "Mean":
+        """From each day's active minutes and pushes."""
+        count = len(valid_days)
+        return cls(count, *(sum(column) / count for column in zip(*valid_days, strict=True))) if count else cls(0, 0, 0)
 
 
 def changes(recent: Mean, earlier: Mean, scale: str) -> list[Alert]:

@@ -29,6 +29,7 @@ ORDERS: dict[str, tuple[str, Callable[[Standing], Any]]] = {
 }
 _TREND_HEIGHT = 30
 _TREND_LEAST_MINUTES = 10  # Or a minute a day would fill the picture.
+_BARS = [[f"M{4 * x + 2} {_TREND_HEIGHT}v-{y + 1}" for y in range(_TREND_HEIGHT)] for x in range(SPAN_DAYS)]
 
 
 @require_safe
@@ -97,16 +98,13 @@ def _minutes(standing: Standing) -> str:
 
 def _trend(standing: Standing) -> dict[str, str] | None:
     """A bar of active minutes for each day, as three SVG paths."""
-    days = [(day, day.active_minutes(standing.person.scale)) for day in standing.days if day.worn_minutes]
-    if not days:
+    if not standing.points:
         return None
-    per_minute = (_TREND_HEIGHT - 1) / max(_TREND_LEAST_MINUTES, *(minutes for _, minutes in days))
-    first = standing.today.toordinal() - SPAN_DAYS
+    per_minute = (_TREND_HEIGHT - 1) / max(_TREND_LEAST_MINUTES, *[point[2] for point in standing.points])
     paths = {"recent": "", "earlier": "", "brief": ""}
-    for day, minutes in days:
-        place = day.date.toordinal() - first
-        kind = "brief" if not day.valid else "recent" if place >= alerts.EARLIER_DAYS else "earlier"
-        paths[kind] += f"M{4 * place + 2} {_TREND_HEIGHT}v-{1 + round(minutes * per_minute)}"
+    for place, valid, minutes, _ in standing.points:
+        kind = "brief" if not valid else "recent" if place >= alerts.EARLIER_DAYS else "earlier"
+        paths[kind] += _BARS[place][round(minutes * per_minute)]
     now, then = (units.number(each.active_minutes) for each in (standing.recent, standing.earlier))
     words = [f"{now} active min a day"] * bool(standing.recent.days) + [f"was {then}"] * bool(standing.earlier.days)
     return paths | {"words": ", ".join(words) if standing.recent.days else "No recent valid day"}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
+from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
@@ -77,10 +78,11 @@ def review(visit: Visit, span: Span, other: Span) -> dict[str, Any]:
 def _pictures(
     visit: Visit, span: Span, other: Span, days: list[DaySummary], other_days: list[DaySummary]
 ) -> dict[str, Any]:
-    """They take in the earlier period too, where it is short and leads up to this one."""
+    """They take in the earlier period too, where it is short and leads up to this one, from the first week on."""
     drawn, active_minutes = span, sum(goals.Effort.of(day).active_minutes(visit.person.scale) for day in days)
     if other.last + timedelta(days=1) == span.first and other.length + span.length <= coverage.ONE_BLOCK_DAYS:
-        drawn, days = Span(other.first, span.last), other_days + days
+        began = monday_of(visit.person.days.aggregate(first=Min("date"))["first"] or other.first)
+        drawn, days = Span(min(max(other.first, began), span.first), span.last), other_days + days
     changes = model_changes(visit.person, drawn.first, drawn.last)
     return {
         "drawn": drawn,

@@ -26,7 +26,7 @@ from dashboard.person.common import open_visit
 
 DEFAULT_DAYS = 28
 _MOST_ROWS = 14
-_MOST_METHODS = 7
+_MOST_METHODS = 8
 _MOST_NAMES = 4
 _STEPS: dict[str, Callable[[date], object]] = {
     "Week": monday_of,

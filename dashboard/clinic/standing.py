@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import Max
 from django.utils import timezone
 
 from accounts.access import visible_people
 from accounts.models import Token, User
+from analytics.models import Day
 from dashboard import goals, units
 from dashboard.clinic import alerts
 from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS, Alert, Device, Mean
@@ -17,6 +18,9 @@ from dashboard.models import Goal
 from ingestion.models import Recording
 
 SPAN_DAYS = RECENT_DAYS + EARLIER_DAYS
+# Which day of the span it is, from 0; whether it is valid; its active minutes; its pushes.
+# A plain tuple, since a panel has thousands.
+Point = tuple[int, bool, float, int]
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,7 @@ class Standing:
     """Recent means the last seven finished days, in the patient's own time zone."""
 
     person: User
-    today: date
-    days: list[goals.Effort]  # The finished days of the span that have data.
+    points: list[Point]  # The finished days of the span with time worn.
     recent_days: list[goals.Effort]
     so_far: goals.Effort | None
     recent: Mean
@@ -48,7 +51,7 @@ class Standing:
     @property
     def remark(self) -> str:
         """Without an alert: whether that means all is well, or only that too little is known."""
-        if self.silent_for is None and not self.days and not self.so_far:
+        if self.silent_for is None and not self.points and not self.so_far:
             return "Waiting for the first data" if self.has_device else "No device or file yet"
         if not self.recent_days and not self.so_far:
             return "No data in these days"
@@ -64,7 +67,8 @@ def patients_of(clinician: User) -> list[User]:
 def standings(people: Sequence[User]) -> list[Standing]:
     now, ids = timezone.now(), [person.pk for person in people]
     # No time zone's date is more than a day from UTC's.
-    days = goals.efforts(people, now.date() - timedelta(days=SPAN_DAYS + 1), now.date() + timedelta(days=1))
+    days = goals.efforts(people, now.date() - timedelta(days=RECENT_DAYS + 1), now.date() + timedelta(days=1))
+    points = _points(people, now)
     histories = goals.histories(people)
     by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
     uploads = dict(by_hand)
@@ -76,13 +80,28 @@ def standings(people: Sequence[User]) -> list[Standing]:
         if revoked_at is None:
             devices[pk].append(Device(placement, paired_at, sent_at))
     return [
-        _standing(person, days[pk], histories[pk], devices[pk], uploads.get(pk), calls[pk], now)
+        _standing(person, points[pk], days[pk], histories[pk], devices[pk], uploads.get(pk), calls[pk], now)
         for person, pk in zip(people, ids, strict=True)
     ]
 
 
+def _points(people: Sequence[User], now: datetime) -> dict[int, list[Point]]:
+    starts = {person.pk: now.astimezone(person.zone).date().toordinal() - SPAN_DAYS for person in people}
+    on_sci = {person.pk for person in people if person.scale == User.Scale.SCI}
+    dates = now.date() - timedelta(days=SPAN_DAYS + 1), now.date()
+    rows = Day.objects.filter(person__in=starts, date__range=dates, worn_minutes__gt=0).values_list(
+        "person", "date", "valid", "moderate_minutes", "vigorous_minutes", "sci_moderate_minutes", "pushes"
+    )
+    found = defaultdict(list)
+    for pk, day, valid, moderate, vigorous, sci_minutes, pushes in rows:
+        if 0 <= (place := day.toordinal() - starts[pk]) < SPAN_DAYS:
+            found[pk].append((place, valid, sci_minutes if pk in on_sci else moderate + vigorous, pushes))
+    return found
+
+
 def _standing(
     person: User,
+    points: list[Point],
     stored: list[goals.Effort],
     history: list[Goal],
     devices: list[Device],
@@ -91,18 +110,17 @@ def _standing(
     now: datetime,
 ) -> Standing:
     today = now.astimezone(person.zone).date()
-    first, split = today - timedelta(days=SPAN_DAYS), today - timedelta(days=RECENT_DAYS)
-    days = [day for day in stored if first <= day.date < today]
-    recent_days = [day for day in days if day.date >= split]
-    recent, earlier = Mean.of(recent_days, person.scale), Mean.of(days[: len(days) - len(recent_days)], person.scale)
+    first = today - timedelta(days=RECENT_DAYS)
+    recent_days = [day for day in stored if first <= day.date < today]
+    recent = Mean.of([(minutes, pushes) for place, valid, minutes, pushes in points if valid and place >= EARLIER_DAYS])
+    earlier = Mean.of([(minutes, pushes) for place, valid, minutes, pushes in points if valid and place < EARLIER_DAYS])
     contact = max(filter(None, [uploaded_at, *calls]), default=None)
     found = [*alerts.changes(recent, earlier, person.scale), *alerts.silence(devices, uploaded_at, now)]
     if contact:  # Or else its days are self-reports alone.
         found += alerts.wear(person, recent_days, devices, today, now)
     return Standing(
         person=person,
-        today=today,
-        days=days,
+        points=points,
         recent_days=recent_days,
         so_far=next((day for day in stored[-3:] if day.date == today and day.worn_minutes), None),
         recent=recent,

@@ -10,7 +10,6 @@ from analytics.simulator.day import plan_day
 from analytics.timeline.seconds import Activity
 from dashboard.clinic.alerts import Mean, changes
 from dashboard.clinic.standing import patients_of, standings
-from dashboard.goals import Effort
 from tests.clinic.cases import add_days, pair, upload
 
 RECENT, EARLIER = range(1, 8), range(8, 14)
@@ -151,8 +150,8 @@ def test_the_demos_habits_change_enough_on_any_weekday(weekday):
             persona, day = character.persona_at(n), date(2027, 3, 1) + timedelta(days=15 * weekday - n)
             pushing = (Activity.PROPULSION, Activity.PROPULSION_UPHILL)
             seconds = sum(step.seconds for step in plan_day(persona, day)[1] if step.activity in pushing)
-            days.append(Effort(day, True, 600, seconds / 60, 0, 0, round(seconds * persona.cadence_hz)))
-        return Mean.of(days, "standard")
+            days.append((seconds / 60, round(seconds * persona.cadence_hz)))
+        return Mean.of(days)
 
     found = {
         character.username: [
