@@ -44,24 +44,28 @@ services:
 
   uploads:  # Whole files, however slow or large, so that they hold up no phone and no page.
     <<: *web
-    command: nice gunicorn --config python:actidote.gunicorn_config --workers 1
+    cpu_shares: 512
+    command: gunicorn --config python:actidote.gunicorn_config --workers 1
 
-  worker:  # Days. Requests come first, hence `nice`.
+  worker:  # Days. On a busy machine requests come first: the usual share is 1024.
     <<: *celery
+    cpu_shares: 256
     command: >-
-      nice celery -A actidote worker --hostname worker@%h --queues days,upkeep
+      celery -A actidote worker --hostname worker@%h --queues days,upkeep
       --concurrency ${ACTIDOTE_WORKER_PROCESSES:-2} --without-gossip --without-mingle
 
   reader:  # Uploaded files.
     <<: *celery
+    cpu_shares: 256
     command: >-
-      nice -n 15 celery -A actidote worker --hostname reader@%h --queues files,upkeep
+      celery -A actidote worker --hostname reader@%h --queues files,upkeep
       --concurrency 2 --max-memory-per-child 600000 --without-gossip --without-mingle
 
   trainer:
     <<: *celery
+    cpu_shares: 128
     command: >-
-      nice -n 19 celery -A actidote worker --hostname trainer@%h --queues training
+      celery -A actidote worker --hostname trainer@%h --queues training
       --concurrency 1 --max-tasks-per-child 1 --without-gossip --without-mingle
 
   beat:

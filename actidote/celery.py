@@ -11,6 +11,7 @@ from celery import Celery, signals
 from django.core.exceptions import ImproperlyConfigured
 from django.db import close_old_connections
 from kombu import Queue
+from kombu.transport.redis import Channel
 
 from actidote import environment as env
 from actidote.production import refuse_to_start, start_service
@@ -34,6 +35,9 @@ def _start(**_: Any) -> None:
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actidote.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # They would load every page into every worker.
+
+# The sweep sends lost jobs again, so nothing is put back in Redis. Trying to, with Redis away, ends the worker.
+Channel.ack_emulation = Channel.do_restore = False
 
 app = Celery("actidote", broker=env.text("REDIS_URL") or None)
 app.conf.update(

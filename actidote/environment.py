@@ -33,10 +33,10 @@ def flag(name: str) -> bool:
 
 def number(name: str, default: float, least: float, most: float, whole: bool = False) -> float:
     try:
-        value = float(text(name, str(default)).replace(",", "." if not whole else ","))
+        value = (int if whole else float)(text(name, str(default)).replace(",", "."))
     except ValueError:
         value = math.nan
-    if not least <= value <= most or (whole and value % 1):
+    if not least <= value <= most:
         kind = "a whole number" if whole else "a number"
         raise ImproperlyConfigured(f"{name} is {text(name)!r}. Set it to {kind} from {least} to {most}.")
     return value

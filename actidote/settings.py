@@ -9,7 +9,6 @@ import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from accounts.signin_settings import *  # noqa: F403
-from accounts.signin_settings import EMAIL_HOST
 from actidote import environment as env
 from actidote import production
 
@@ -26,7 +25,7 @@ if urlsplit(ACTIDOTE_URL).path:
     raise ImproperlyConfigured("ACTIDOTE_URL has a path. ActiDote needs a host name of its own.")
 ACTIDOTE_LISTEN_HOST = env.text("ACTIDOTE_LISTEN_HOST")  # Set by `actidote serve`.
 ACTIDOTE_VALID_DAY_HOURS = env.number("ACTIDOTE_VALID_DAY_HOURS", 10, 0, 24)
-ACTIDOTE_LIVE_DELAY_S = env.number("ACTIDOTE_LIVE_DELAY_S", 20, 0, 3600)
+ACTIDOTE_LIVE_DELAY_S = env.number("ACTIDOTE_LIVE_DELAY_S", 30, 0, 3600)
 ACTIDOTE_LEASE_S = env.lease_s()
 ACTIDOTE_REQUEST_BURST = env.whole_number("ACTIDOTE_REQUEST_BURST", 100_000, 1, 10**9)
 ACTIDOTE_REQUESTS_PER_S = env.number("ACTIDOTE_REQUESTS_PER_S", 20, 0.001, 10**6)
@@ -66,6 +65,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dashboard.middleware.protective_headers",
+    "ingestion.api.middleware.unknown_routes",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -109,8 +109,6 @@ if ACTIDOTE_PRODUCTION:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     STATIC_URL = f"/static/{production.static_version(PACKAGE_DIR.parent / 'dashboard' / 'static')}/"
     WHITENOISE_IMMUTABLE_FILE_TEST = "."
-    if not EMAIL_HOST:  # The console is a log here, and a link that sets a password belongs in none.
-        EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"
 
 _DATABASE_URL = env.address("DATABASE_URL", ("postgres", "postgresql", "sqlite"), "postgres://USER:PASSWORD@HOST/NAME")
 DATABASES: dict[str, Any] = {

@@ -43,7 +43,9 @@ def evidence_for(
             continue
         pieces.append(measure(samples, run[0], run[-1] + TILE_S, setup.subject, setup.plan))
         for tile_s in run:
-            if samples.any_between(tile_s, tile_s + TILE_S):
+            # The newest tiles are left out, since the next message would drop them.
+            is_near = samples.any_between(tile_s - SAMPLE_REACH_S, tile_s + TILE_S + SAMPLE_REACH_S)
+            if is_near and tile_s + TILE_S + SAMPLE_REACH_S <= samples.end_s:
                 packed = _packed(pieces[-1].between(tile_s, tile_s + TILE_S))
                 new.append(EvidenceTile(person_id=person_id, start_s=tile_s, setup=setup.digest, evidence=packed))
     return Evidence.concatenate(pieces), new

@@ -1,5 +1,6 @@
 """The services of docker-compose.yml, by its very commands, on loopback ports and in a temporary folder."""
 
+import math
 import os
 import re
 import secrets
@@ -22,8 +23,17 @@ COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 STORES = ("postgres", "redis")
 APPLICATION = ("web", "uploads", "worker", "reader", "trainer", "beat")
 _USUAL_PORTS = {"postgres": 5432, "redis": 6379, "web": 8000, "uploads": 8000, "proxy": 443}
+_USUAL_SHARES = 1024
 _NOT_INHERITED = ("ACTIDOTE_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "AWS_", "PG", "GUNICORN", "CELERY")
 _AS_POSTGRES: dict[str, Any] = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}
+
+
+def _give_share(pid: int, cpu_shares: int) -> None:
+    """The niceness that weighs as much. Linux may weigh whole sessions instead, so its session gets it too."""
+    if niceness := round(math.log(_USUAL_SHARES / cpu_shares, 1.25)):
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PGRP, pid, niceness)
+            Path(f"/proc/{pid}/autogroup").write_text(str(niceness))
 
 
 class Stack:
@@ -82,7 +92,8 @@ class Stack:
         """Returns once each passes its health check."""
         for name in names:
             (self.folder / f"{name}.alive").unlink(missing_ok=True)
-            self.spawn(name, self._command(name))
+            self.spawn(name, self.command(name))
+            _give_share(self.processes[name].pid, COMPOSE[name].get("cpu_shares", _USUAL_SHARES))
         for name in names:
             eventually(lambda name=name: self.healthy(name))
 
@@ -151,7 +162,7 @@ class Stack:
             own |= dict.fromkeys(("XDG_DATA_HOME", "XDG_CONFIG_HOME"), str(self.folder / "proxy"))
         return self.env | own | self.own_env.get(name, {})
 
-    def _command(self, name: str) -> list[str]:
+    def command(self, name: str) -> list[str]:
         text = re.sub(r"\$\{(\w+):-(.*?)\}", lambda m: self.env.get(m[1], m[2]), COMPOSE[name]["command"])
         port = str(self.ports.get(name))
         if name == "postgres":

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import cast
 
+from django.db.models import Q
 from django.db.models.functions import Length
 from django.utils import timezone
 
@@ -37,8 +38,7 @@ def compact(claim: Claim) -> bool:
             chosen[recording_id].append(pk)
             size += length
     for recording in Recording.objects.filter(pk__in=chosen):
-        own = recording.batches.all()
-        _compact(claim, recording, list(own.filter(pk__in=chosen[recording.pk]) | own.filter(leftover=True)))
+        _compact(claim, recording, list(recording.batches.filter(Q(pk__in=chosen[recording.pk]) | Q(leftover=True))))
     return sum(map(len, chosen.values())) < len(rows)
 
 

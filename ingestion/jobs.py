@@ -19,7 +19,6 @@ from django.db.models.functions import Coalesce, Least
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from accounts.models import User
 from ingestion.models import Job
 
 logger = logging.getLogger(__name__)
@@ -62,8 +61,9 @@ class Claim:
 
 def lock_person(person_id: int) -> None:
     """Takes turns at a person's parts and results. It is always the first lock of its transaction."""
-    no_key = connection.features.has_select_for_no_key_update  # Uploads, which only refer to the person, go on.
-    list(User.objects.select_for_update(no_key=no_key).filter(pk=person_id).values_list("pk"))
+    if connection.vendor == "postgresql":  # On SQLite every transaction has the whole database.
+        with connection.cursor() as cursor:  # Uploads, which only refer to the person, go on.
+            cursor.execute("SELECT 1 FROM accounts_user WHERE id = %s FOR NO KEY UPDATE", [person_id])
 
 
 def enqueue(kind: str, target: int, person_id: int | None = None, delay_s: float = 0) -> None:
@@ -79,6 +79,17 @@ def enqueue(kind: str, target: int, person_id: int | None = None, delay_s: float
             [fresh], update_conflicts=True, unique_fields=["kind", "target"], update_fields=["due_at"]
         )
     transaction.on_commit(lambda: _dispatch(kind, target, delay_s))
+
+
+def is_due_within(kind: str, target: int, delay_s: float) -> bool:
+    """Whether a run that has not yet begun is due in time, and so will see all that is committed. It locks nothing."""
+    by = connection.ops.adapt_datetimefield_value(timezone.now() + timedelta(seconds=delay_s))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM ingestion_job WHERE kind = %s AND target = %s AND due_at <= %s AND failed_at IS NULL",
+            [kind, target, by],
+        )
+        return cursor.fetchone() is not None
 
 
 def ready(now: datetime) -> QuerySet[Job]:
@@ -142,7 +153,8 @@ def is_outage(error: BaseException) -> bool:
 
 def log_failure(what: str, error: BaseException) -> str:
     """Logs where it failed, but not the message, which can quote samples. Returns a reason for the person."""
-    logger.error("%s failed with %s\n%s", what, type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+    frames = traceback.format_tb(error.__traceback__, -1 if is_outage(error) else None)  # An outage fails every call.
+    logger.error("%s failed with %s\n%s", what, type(error).__name__, "".join(frames).rstrip())
     return f"Something went wrong on our side ({type(error).__name__}). Try it again, or tell your admin."
 
 

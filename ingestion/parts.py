@@ -60,6 +60,10 @@ def spans_of(parts: Iterable[Part]) -> list[tuple[int, int]]:
     return [(part.first_us // US_PER_S, part.last_us // US_PER_S + 1) for part in parts]
 
 
+def _within(part: Part, start_s: int, end_s: int) -> bool:
+    return part.first_us < end_s * US_PER_S and start_s * US_PER_S <= part.last_us
+
+
 class StoredSamples:
     """`Samples` of one person, for reading within the span that is given here."""
 
@@ -74,6 +78,11 @@ class StoredSamples:
                 self._parts[part.placement, part.sensor, part.hour_s].append(part)
         self._hour = lru_cache(maxsize=12)(self._read_hour)
 
+    @property
+    def end_s(self) -> int:
+        """Where the newest samples end."""
+        return max((last for _, last in self._spans), default=0)
+
     def any_between(self, start_s: int, end_s: int) -> bool:
         return any(first < end_s and start_s < last for first, last in self._spans)
 
@@ -81,7 +90,7 @@ class StoredSamples:
         hours = [
             self._hour(placement, sensor, hour_s).between(start_s * US_PER_S, end_s * US_PER_S)
             for hour_s in range(start_s - start_s % HOUR_S, end_s, HOUR_S)
-            if (placement, sensor, hour_s) in self._parts
+            if any(_within(part, start_s, end_s) for part in self._parts.get((placement, sensor, hour_s), ()))
         ]
         return join(hours) if hours else Stream.empty(sensor)
 

@@ -4,12 +4,13 @@ import hashlib
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from accounts import tokens
 from accounts.models import Token
 from ingestion.chunks import parse_chunk, refuse_wrong_unit
+from ingestion.jobs import is_due_within
 from ingestion.models import Batch, Chunk, Recording
 from ingestion.parquet import to_parquet
 from ingestion.readers import sensor_logger_push
@@ -75,11 +76,14 @@ def take_message(token: Token, body: bytes) -> str:
     if not message.rows:
         return ""
     key = f"live-{hashlib.sha256(message.session_id.encode()).hexdigest()[:32]}"
-    recording, created = _open(token, key, Recording.Kind.LIVE, token.placement)
-    with transaction.atomic():
-        Batch.objects.create(recording=recording, payload=sensor_logger_push.encode(message))
-        ask_for_analysis(token.person_id, _SOON_S if created else settings.ACTIDOTE_LIVE_DELAY_S)
-    if message.advice and not recording.parts.filter(sensor="acceleration").exists():
+    payload, delay_s = sensor_logger_push.encode(message), settings.ACTIDOTE_LIVE_DELAY_S
+    if not _stage(token, key, payload):
+        recording, _ = _open(token, key, Recording.Kind.LIVE, token.placement)
+        Batch.objects.create(recording=recording, payload=payload)
+        delay_s = min(delay_s, _SOON_S)
+    if not is_due_within("analyse", token.person_id, delay_s):  # After a crash here, the message comes again.
+        ask_for_analysis(token.person_id, delay_s)
+    if message.advice and not token.person.parts.filter(recording__key=key, sensor="acceleration").exists():
         return message.advice
     tokens.note_samples(token)
     return ""
@@ -91,6 +95,19 @@ def close_silent() -> None:
     if silent := list(live.filter(received_at__lt=now - _SILENCE).values_list("pk", flat=True)):
         live.filter(pk__in=silent).update(state=Recording.State.DONE)
     Batch.objects.filter(leftover=True, received_at__lt=now - _PARTNER_WAIT).delete()
+
+
+def _stage(token: Token, key: str, payload: bytes) -> bool:
+    """Says whether the recording is there to take it. Written out, since every phone does this every second."""
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """INSERT INTO ingestion_batch (recording_id, received_at, leftover, sensor, payload)
+               SELECT id, %s, false, '', %s FROM ingestion_recording
+               WHERE person_id = %s AND origin = %s AND key = %s""",
+            [now, payload, token.person_id, token.placement, key],
+        )
+        return bool(cursor.rowcount)
 
 
 def _open(token: Token, key: str, kind: str, placement: str) -> tuple[Recording, bool]:

@@ -213,6 +213,7 @@ def test_damage_is_refused_unless_it_is_in_padding(at, flip, cut):
 
 @pytest.mark.django_db
 def test_an_archive_cannot_name_a_file_outside_the_storage():
-    assert tarfile.is_tarfile(source := io.BytesIO(small_archive("files/../secret-key")))
+    source = io.BytesIO(small_archive("files/../secret-key"))
+    assert tarfile.is_tarfile(source)
     with pytest.raises(BadInput, match="damaged"):
         archive.check(source)
