@@ -1,0 +1,98 @@
+"""What one more live minute costs at the end of a 16 h day, against the end of its third hour; and a day's storage.
+
+python -m benchmarks.live_minute
+"""
+
+import statistics
+import sys
+import time
+
+from benchmarks import phones
+from benchmarks.stack import Stack
+from ingestion.parquet import to_parquet
+from ingestion.readers.streams import US_PER_S, Stream
+from ingestion.samples import HOUR_S, by_hour
+
+MOST_RATIO = 2
+_MINUTES = 7  # The last of each hour, side by side. One before them is not counted.
+_SEED = 0
+
+
+def _minute(secret: str, stream: Stream, start_s: int) -> tuple[float, float]:
+    """CPU seconds for taking its 60 messages, and for bringing the day up to date after each 30 of them."""
+    from accounts import tokens
+    from ingestion import jobs, staging
+
+    taking_s = working_s = 0.0
+    for first_s in range(start_s, start_s + 60, 30):
+        seconds = range(first_s, first_s + 30)
+        bodies = [phones.message(stream.between(at * US_PER_S, (at + 1) * US_PER_S), at) for at in seconds]
+        began = time.process_time()
+        for body in bodies:
+            staging.take_message(tokens.find(secret), body)
+        taken = time.process_time()
+        jobs.run_all()
+        taking_s, working_s = taking_s + taken - began, working_s + time.process_time() - taken
+    return taking_s, working_s
+
+
+def _compare(first_s: int) -> tuple[float, int]:
+    """The ratio, and the person who has the whole day."""
+    from analytics.models import Day
+    from ingestion import jobs
+
+    lives, costs = {}, {}
+    for hours in (3, 16):
+        end_s = first_s + hours * HOUR_S
+        live_s = end_s - 60 * (_MINUTES + 1)
+        person, secret = phones.add_person(f"hour{hours}", phones.samples(_SEED, first_s, live_s))
+        lives[hours], costs[hours] = (person, secret, phones.samples(_SEED, live_s, end_s), live_s), []
+    jobs.run_all()
+    for minute in range(_MINUTES + 1):
+        for hours, (_, secret, stream, live_s) in lives.items():
+            costs[hours].append(_minute(secret, stream, live_s + 60 * minute))
+    totals = {}
+    for hours, (person, *_) in lives.items():
+        recorded_h = Day.objects.get(person=person).summary["recorded_minutes"] / 60
+        taking_s, working_s = (statistics.median(column) for column in zip(*costs[hours][1:], strict=True))
+        totals[hours] = statistics.median(map(sum, costs[hours][1:]))
+        print(f"At {recorded_h:.1f} h: {taking_s * 1000:.0f} ms to take a minute, {working_s * 1000:.0f} ms of jobs")
+    return totals[16] / totals[3], lives[16][0]
+
+
+def _storage(person: int, first_s: int) -> None:
+    from django.db import connection
+
+    from ingestion.models import Part
+
+    exact = phones.simulation(_SEED).stream("chair", "acceleration", phones.RATE_HZ, first_s, first_s + 16 * HOUR_S)
+    phone_mb = sum(Part.objects.filter(person=person).values_list("size_bytes", flat=True)) / 1e6
+    logger_mb = sum(len(to_parquet(hour)) for _, hour in by_hour(exact)) / 1e6
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """SELECT sum(pg_column_size(summary) + pg_column_size(timeline))
+                    + (SELECT sum(pg_column_size(part.*)) FROM ingestion_part part WHERE person_id = %s)
+               FROM analytics_day JOIN analytics_sensedday ON day_id = id WHERE person_id = %s""",
+            [person, person],
+        )
+        rows_kb = cursor.fetchone()[0] / 1e3
+    print("One sensor's 16 h at 50 Hz, simulated:")
+    print(f"  {phone_mb:.1f} MB of files from a phone (unrounded values, times that jitter)")
+    print(f"  {logger_mb:.1f} MB from a logger (values in the sensor's steps, even times)")
+    print(f"  {rows_kb:.0f} kB of rows in PostgreSQL")
+
+
+def main() -> int:
+    first_s = -(-phones.simulation(_SEED).start_s // HOUR_S) * HOUR_S
+    with Stack(services=()) as stack:
+        stack.set_up_django()
+        ratio, person = _compare(first_s)
+        print(
+            f"The evening's minute costs {ratio:.2f} times the morning's (CPU of this process, median of {_MINUTES})."
+        )
+        _storage(person, first_s)
+    return int(ratio > MOST_RATIO)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
