@@ -37,7 +37,7 @@ CAST = (
         "a phone on the chair and a watch",
         {"display_name": "Simulated commuter", "height_cm": 168, "birth_year": 1988, "sex": "female"}
         | {"condition": "spina_bifida"},
-        Persona(seed=1, mass_kg=64, wake_hour=6.5, outings_per_day=1.5, desk_hours=5.5, off_chance=0.25),
+        Persona(seed=1, mass_kg=64, wake_hour=6.5, outings_per_day=2, pushed_share=0, desk_hours=5.5, off_chance=0.25),
         (_CHAIR, _WRIST),
     ),
     Character(
@@ -58,16 +58,16 @@ CAST = (
             off_chance=0.1,
         ),
         (_CHAIR, _WRIST, ("wheel", "gyroscope"), ("body", "heart_rate")),
-        lately={"outings_per_day": 2.5, "exercise_days": (0, 1, 2, 4, 5), "exercise_minutes": 50},
+        lately={"outings_per_day": 3, "exercise_days": (0, 1, 2, 3, 4, 5), "exercise_minutes": 55},
     ),
     Character(
         "demo-rehab",
         "a phone on the chair; the SCI scale",
         {"display_name": "Simulated rehab patient", "height_cm": 175, "birth_year": 1964, "sex": "male"}
         | {"condition": "tetraplegia_incomplete", "scale": "sci"},
-        Persona(seed=3, mass_kg=86, speed_m_s=0.85, cadence_hz=0.8, worn_hours=12.5, pushed_share=0.2, off_chance=0),
+        Persona(seed=3, mass_kg=86, speed_m_s=1.15, cadence_hz=0.9, worn_hours=12.5, outings_per_day=2, off_chance=0),
         (_CHAIR,),
-        lately={"bouts_per_day": 35, "outings_per_day": 0.2, "pushed_share": 0.5},
+        lately={"bouts_per_day": 45, "outings_per_day": 0.3, "pushed_share": 0.35},
     ),
     Character(
         "demo-silent",
