@@ -22,7 +22,7 @@ EVERYONE = SIGNED_IN | DEVICE | READ_TOKENS | {"nobody"}
 
 @dataclass(frozen=True)
 class Route:
-    """`args` fills the address, apart from `name`. It and `data` may be functions of the `World`, and are rolled back."""
+    """`args` fills the address, apart from `name`. It and `data` may be functions of the `World`."""
 
     name: str
     allowed: frozenset[str]
