@@ -89,7 +89,9 @@ def first_patient() -> tuple[Any, Any]:
     User.objects.filter(username__in=[character.username for character in CAST[1:]]).delete()
     for days_ago in range(1, SIMULATED_DAYS + 1):
         history.add_day(CAST[0], days_ago)
-    return User.objects.get(username=CAST[0].username), User.objects.get(username=CLINICIAN)
+    model = User.objects.get(username=CAST[0].username)
+    model.goals.create(kind="sci_fitness", since=model.masses.get().since)
+    return model, User.objects.get(username=CLINICIAN)
 
 
 def fill(model: Any, clinician: Any, people: int, patients: int) -> list[str]:

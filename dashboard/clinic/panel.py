@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
+from urllib.parse import quote
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -27,6 +28,7 @@ ORDERS: dict[str, tuple[str, Callable[[Standing], Any]]] = {
     "minutes": ("Most active minutes", lambda each: -each.progress.active_minutes),
     "contact": ("Longest without contact", lambda each: -(each.silent_for or timedelta(days=10**5))),
 }
+_NAME = "~name~"
 _TREND_HEIGHT = 30
 _TREND_LEAST_MINUTES = 10  # Or a minute a day would fill the picture.
 _BARS = [[f"M{4 * x + 2} {_TREND_HEIGHT}v-{y + 1}" for y in range(_TREND_HEIGHT)] for x in range(SPAN_DAYS)]
@@ -45,8 +47,9 @@ def panel(request: HttpRequest) -> HttpResponse:
     log_access(clinician, people, "saw you in their list of patients")
     shown = sorted(standings(people), key=ORDERS[order][1])
     kinds = Counter(alert.kind for each in shown for alert in each.alerts)
+    address = reverse("patient", args=[_NAME])  # Once: it is slow for hundreds.
     context = {
-        "rows": [_row(each) for each in shown],
+        "rows": [_row(each, address) for each in shown],
         "patients": len(everyone),
         "flagged": sum(bool(each.alerts) for each in shown),
         "kinds": [(kind, title, kinds[kind]) for kind, title in alerts.TITLES.items() if kinds[kind]],
@@ -64,14 +67,14 @@ def _plain(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
-def _row(standing: Standing) -> dict[str, Any]:
+def _row(standing: Standing, address: str) -> dict[str, Any]:
     """Finished text, since a template takes several times as long to make it."""
     person, progress, so_far = standing.person, standing.progress, standing.so_far
     return {
         "name": person.name,
         "username": person.username,
         "simulated": person.simulated,
-        "address": reverse("patient", args=[person.username]),
+        "address": address.replace(_NAME, quote(person.username)),
         "alerts": [{"kind": alert.kind, "title": alert.title, "reason": alert.reason} for alert in standing.alerts],
         "remark": "" if standing.alerts else standing.remark,
         "valid": str(standing.recent.days),

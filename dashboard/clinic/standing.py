@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import Max
 from django.utils import timezone
@@ -21,6 +21,7 @@ SPAN_DAYS = RECENT_DAYS + EARLIER_DAYS
 # Which day of the span it is, from 0; whether it is valid; its active minutes; its pushes.
 # A plain tuple, since a panel has thousands.
 Point = tuple[int, bool, float, int]
+_COLUMNS = ("date", "valid", "worn_minutes", "moderate_minutes", "vigorous_minutes", "sci_moderate_minutes", "pushes")
 
 
 @dataclass(frozen=True)
@@ -61,15 +62,16 @@ class Standing:
 
 
 def patients_of(clinician: User) -> list[User]:
-    return list(visible_people(clinician).exclude(pk=clinician.pk).order_by("username"))
+    people = visible_people(clinician).exclude(pk=clinician.pk).order_by("username")
+    return list(people.only("username", "display_name", "simulated", "timezone", "scale"))
 
 
 def standings(people: Sequence[User]) -> list[Standing]:
     now, ids = timezone.now(), [person.pk for person in people]
-    # No time zone's date is more than a day from UTC's.
-    days = goals.efforts(people, now.date() - timedelta(days=RECENT_DAYS + 1), now.date() + timedelta(days=1))
-    points = _points(people, now)
-    histories = goals.histories(people)
+    todays = {person.pk: now.astimezone(person.zone).date() for person in people}
+    histories, default = goals.histories(people), goals.goal_in([], now.date())
+    current = {pk: goals.goal_in(histories[pk], todays[pk]) if pk in histories else default for pk in ids}
+    points, days = _days(people, todays, current)
     by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
     uploads = dict(by_hand)
     devices, calls = defaultdict(list), defaultdict(list)
@@ -80,30 +82,40 @@ def standings(people: Sequence[User]) -> list[Standing]:
         if revoked_at is None:
             devices[pk].append(Device(placement, paired_at, sent_at))
     return [
-        _standing(person, points[pk], days[pk], histories[pk], devices[pk], uploads.get(pk), calls[pk], now)
+        _standing(person, points[pk], days[pk], current[pk], devices[pk], uploads.get(pk), calls[pk], now)
         for person, pk in zip(people, ids, strict=True)
     ]
 
 
-def _points(people: Sequence[User], now: datetime) -> dict[int, list[Point]]:
-    starts = {person.pk: now.astimezone(person.zone).date().toordinal() - SPAN_DAYS for person in people}
+def _days(
+    people: Sequence[User], todays: dict[int, date], current: dict[int, Goal]
+) -> tuple[dict[int, list[Point]], dict[int, list[goals.Effort]]]:
+    """The span's points, and the recent days with today. Summaries are opened only where a goal asks for strength."""
+    points: dict[int, list[Point]] = defaultdict(list)
+    recent: dict[int, list[goals.Effort]] = defaultdict(list)
+    if not people:
+        return points, recent
+    first, last = min(todays.values()) - timedelta(days=SPAN_DAYS), max(todays.values())
+    starts = {pk: today.toordinal() - SPAN_DAYS for pk, today in todays.items()}
     on_sci = {person.pk for person in people if person.scale == User.Scale.SCI}
-    dates = now.date() - timedelta(days=SPAN_DAYS + 1), now.date()
-    rows = Day.objects.filter(person__in=starts, date__range=dates, worn_minutes__gt=0).values_list(
-        "person", "date", "valid", "moderate_minutes", "vigorous_minutes", "sci_moderate_minutes", "pushes"
-    )
-    found = defaultdict(list)
-    for pk, day, valid, moderate, vigorous, sci_minutes, pushes in rows:
-        if 0 <= (place := day.toordinal() - starts[pk]) < SPAN_DAYS:
-            found[pk].append((place, valid, sci_minutes if pk in on_sci else moderate + vigorous, pushes))
-    return found
+    lifters = {pk for pk, goal in current.items() if goal.kind == Goal.Kind.SCI_FITNESS}
+    rows = Day.objects.filter(person__in=todays, date__range=(first, last)).values_list("person", *_COLUMNS)
+    for pk, day, valid, worn, moderate, vigorous, sci, pushes in rows:
+        place = day.toordinal() - starts[pk]
+        if worn and 0 <= place < SPAN_DAYS:
+            points[pk].append((place, valid, sci if pk in on_sci else moderate + vigorous, pushes))
+        if place >= EARLIER_DAYS and pk not in lifters:
+            recent[pk].append(goals.Effort(day, valid, worn, moderate, vigorous, sci, pushes))
+    with_strength = [person for person in people if person.pk in lifters]
+    recent.update(goals.efforts(with_strength, first + timedelta(days=EARLIER_DAYS), last))
+    return points, recent
 
 
 def _standing(
     person: User,
     points: list[Point],
     stored: list[goals.Effort],
-    history: list[Goal],
+    goal: Goal,
     devices: list[Device],
     uploaded_at: datetime | None,
     calls: list[datetime | None],
@@ -122,10 +134,10 @@ def _standing(
         person=person,
         points=points,
         recent_days=recent_days,
-        so_far=next((day for day in stored[-3:] if day.date == today and day.worn_minutes), None),
+        so_far=next((day for day in stored if day.date == today and day.worn_minutes), None),
         recent=recent,
         earlier=earlier,
-        progress=goals.progress(goals.goal_in(history, today), recent_days, person.scale),
+        progress=goals.progress(goal, recent_days, person.scale),
         alerts=found,
         has_device=bool(devices),
         silent_for=now - contact if contact else None,

@@ -1,8 +1,11 @@
+from datetime import UTC, datetime, time, timedelta
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts import sharing
+from analytics.self_reports import add_report
 from tests.clinic.cases import NASTY, add_days, new_patient, pair, upload
 
 
@@ -57,6 +60,21 @@ def test_a_row_gives_minutes_against_the_goal_on_a_named_scale(as_clinician, per
     assert "70 of 60 minutes" in page and "70 min moderate or more, SCI scale" in page
 
 
+def test_strength_work_counts_toward_the_goal_that_asks_for_it(as_clinician, person):
+    person.goals.create(kind="sci_fitness", since=person.today())
+    add_days(person, [1, 2, 9], moderate=25)
+    start = datetime.combine(person.today() - timedelta(days=1), time(21), UTC)
+    add_report(person, start, start + timedelta(minutes=20), "90125")
+    [row] = as_clinician.get("/panel/").context["rows"]
+    assert row["goal"] == "2 of 2 days with 20 active minutes and 1 of 2 days with strength work"
+
+
+def test_a_row_leads_to_its_patient_whatever_the_user_name(as_clinician, clinician):
+    patient = new_patient(clinician, "@ü+1")
+    [row] = as_clinician.get("/panel/", {"q": "@"}).context["rows"]
+    assert as_clinician.get(row["address"]).context["person"] == patient
+
+
 def test_no_data_is_not_shown_as_zero_minutes_or_as_all_well(as_clinician):
     [row] = as_clinician.get("/panel/").context["rows"]
     assert (row["goal"], row["remark"], row["contact"]) == ("No data", "No device or file yet", "None yet")
@@ -87,6 +105,7 @@ def queries_for(client, path):
 
 def test_the_panels_queries_do_not_grow_with_its_patients(as_clinician, person, clinician):
     add_days(person, [1])
+    person.goals.create(kind="sci_fitness", since=person.today())
     few = queries_for(as_clinician, "/panel/")
     for n in range(12):
         patient = new_patient(clinician, f"patient{n}")
