@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from analytics.activity.waveform import waveform_features
 from analytics.signal import vectors
 from analytics.signal.filters import Filter, low_pass
 from analytics.signal.grid import RATE_HZ, Grid
@@ -14,31 +15,40 @@ _UNDER_3_HZ = Filter(low_pass(3.0, 1, RATE_HZ), RATE_HZ)
 _FLOOR = 1e-5  # (m/s²)². Keeps a ratio of two rounding errors from meaning anything.
 _LAGS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16)  # In eighths of a second.
 
+_MOVING = 0.15  # (m/s²)². An arm that does less has no waveform worth the work.
+_RATE_KNOWN_TO_HZ = 40
+
 Features = dict[str, Floats]
 
 
-def features(grid: Grid, with_vibration: bool) -> NDArray[np.float32]:
-    """A row for each second. Vibration, which lies above the grid's band, differs from one device to the next."""
-    return np.stack(list(named_features(grid, with_vibration).values()), axis=1, dtype=np.float32)
+def features(placement: str, grid: Grid) -> NDArray[np.float32]:
+    """A row for each second."""
+    return np.array(list(named_features(placement, grid).values()), np.float32).T
 
 
-def named_features(grid: Grid, with_vibration: bool) -> Features:
+def named_features(placement: str, grid: Grid) -> Features:
+    """Only the chair's see what lies above the grid's band: at a wrist, that tells devices apart, not activities."""
     gravity, under_3_hz = _GRAVITY(grid.signal), _UNDER_3_HZ(grid.signal)
     movement = under_3_hz[:, :, ::2] - gravity
-    slow = _UNDER_1_HZ(grid.signal) - gravity
+    slow, quick = _UNDER_1_HZ(grid.signal) - gravity, grid.signal - under_3_hz
     down = vectors.unit(gravity[:, :, 4])
-    bands = {"slow": slow, "middle": movement - slow, "quick": grid.signal - under_3_hz}
-    each = _powers(grid, bands, down) | {"all": vectors.power(movement)}
-    each["turning"] = vectors.dot(turn := gravity[:, :, 7] - gravity[:, :, 0], turn)
-    if with_vibration:
+    each = _powers(grid, {"slow": slow, "middle": movement - slow, "quick": quick}, down)
+    each |= {"all": vectors.power(movement), "turning": vectors.dot(turn := gravity[:, :, 7] - gravity[:, :, 0], turn)}
+    magnitude = np.sqrt(vectors.dot(grid.signal, grid.signal))
+    each["magnitude"] = vectors.variance(magnitude)
+    if placement == "chair":
         each["vibration"] = np.maximum(grid.variance.sum(axis=0) - vectors.variance(grid.signal).sum(axis=0), 0)
-    return (
-        _levels(grid, each)
-        | _steadiness(grid, each, with_vibration)
-        | _shape(grid, movement, down)
-        | _rhythm(grid, movement)
-        | _posture(grid, gravity)
-    )
+        own = _flatness(grid, each) | _steadiness(grid, "vibration", each["vibration"])
+        # The less often a frame is sampled, the less of its vibration there is to find.
+        rate_hz = window_mean(np.asarray(grid.samples, np.float32), grid.covered, 3, 3)
+        own["rate"] = np.rint(np.minimum(rate_hz, _RATE_KNOWN_TO_HZ) / 5)
+    else:
+        moving = grid.covered & (each["all"] + each["quick_level"] + each["quick_upright"] > _MOVING)
+        own = waveform_features(grid.signal, gravity, moving, grid.covered) | _shape(grid, "quick", quick, down)
+        own |= _steadiness(grid, "quick", each["quick_level"]) | _posture(grid, gravity, each["turning"])
+        own |= _swing(grid, magnitude)
+    shared = _levels(grid, each) | _steadiness(grid, "all", each["all"]) | _shape(grid, "all", movement, down)
+    return shared | _rhythm(grid, movement) | own
 
 
 def _powers(grid: Grid, bands: Features, down: Floats) -> Features:
@@ -47,57 +57,57 @@ def _powers(grid: Grid, bands: Features, down: Floats) -> Features:
         upright = vectors.dot(band, down[:, :, None])
         result[f"{name}_upright"] = vectors.mean_product(upright, upright)
         result[f"{name}_level"] = np.maximum(vectors.power(band) - result[f"{name}_upright"], 0)
-    result["magnitude"] = vectors.variance(np.sqrt(vectors.dot(grid.signal, grid.signal)))
     return result
 
 
 def _levels(grid: Grid, each: Features) -> Features:
-    """Power in each band over 3 s and 9 s, and its share of the whole."""
+    """Power in each band over 3 s and 9 s, and its share of the movement over 17 s."""
     result = {f"{name}_1s": each[name] for name in ("all", "quick_level", "vibration") if name in each}
     stacked = np.stack(list(each.values()))
     for reach in (1, 4):
-        means = dict(zip(each, window_mean(stacked, grid.covered, reach, reach) + _FLOOR, strict=True))
-        result |= {f"{name}_{2 * reach + 1}s": mean for name, mean in means.items()}
-        if reach == 4:
-            result |= {f"{name}_share": mean / means["all"] for name, mean in means.items() if name != "all"}
+        means = window_mean(stacked, grid.covered, reach, reach) + _FLOOR
+        result |= {f"{name}_{2 * reach + 1}s": mean for name, mean in zip(each, means, strict=True)}
+    shares = window_mean(stacked / (each["all"] + 100 * _FLOOR), grid.covered, 8, 8)
+    return result | {f"{name}_share": share for name, share in zip(each, shares, strict=True) if name != "all"}
+
+
+def _flatness(grid: Grid, each: Features) -> Features:
+    """A sensor's noise is alike in all directions and bands; an occupant rocks a chair, and the ground also lifts it."""
+    result = {}
+    for reach in (1, 5):
+        means = dict(
+            zip(each, window_mean(np.stack(list(each.values())), grid.covered, reach, reach) + _FLOOR, strict=True)
+        )
         for band in ("slow", "middle", "quick"):
             result[f"{band}_flatness_{2 * reach + 1}s"] = means[f"{band}_level"] / means[f"{band}_upright"]
+        for name in ("slow_level", "vibration"):
+            result[f"{name}_to_quick_{2 * reach + 1}s"] = means[name] / means["quick_level"]
     return result
 
 
-def _steadiness(grid: Grid, each: Features, with_vibration: bool) -> Features:
+def _steadiness(grid: Grid, name: str, power: Floats) -> Features:
     """Whether the movement goes on to both sides: a knock, a start or a reach for a cup does not."""
-    result = {}
-    for name in ("all", "vibration" if with_vibration else "quick_level"):
-        size = np.sqrt(each[name] + _FLOOR)
-        for reach in (2, 5, 12):
-            back, on = window_mean(size, grid.covered, reach, 0), window_mean(size, grid.covered, 0, reach)
-            result[f"{name}_quieter_side_{reach}s"] = np.minimum(back, on)
-            result[f"{name}_busier_side_{reach}s"] = np.maximum(back, on)
-        for reach in (2, 6):
-            mean, square = window_mean(np.stack([size, size * size]), grid.covered, reach, reach)
-            result[f"{name}_evenness_{2 * reach + 1}s"] = mean * mean / (square + _FLOOR)
-        neighbours = [np.where(shifted(grid.covered, by), shifted(size, by), size) for by in (-1, 1)]
-        result[f"{name}_least_3s"] = np.minimum(size, np.minimum(*neighbours))
-    return result
-
-
-def _shape(grid: Grid, movement: Floats, down: Floats) -> Features:
-    """Whether the movement keeps to a line or a plane, and how those lie to gravity."""
-    result, each = {}, vectors.covariance(movement)
+    result, size = {}, np.sqrt(power + _FLOOR)
+    for reach in (2, 5, 12):
+        back, on = window_mean(size, grid.covered, reach, 0), window_mean(size, grid.covered, 0, reach)
+        result[f"{name}_quieter_side_{reach}s"] = np.minimum(back, on)
+        result[f"{name}_busier_side_{reach}s"] = np.maximum(back, on)
     for reach in (2, 6):
+        mean, square = window_mean(np.stack([size, size * size]), grid.covered, reach, reach)
+        result[f"{name}_evenness_{2 * reach + 1}s"] = mean * mean / (square + _FLOOR)
+    neighbours = [np.where(shifted(grid.covered, by), shifted(size, by), size) for by in (-1, 1)]
+    return result | {f"{name}_least_3s": np.minimum(size, np.minimum(*neighbours))}
+
+
+def _shape(grid: Grid, name: str, band: Floats, down: Floats) -> Features:
+    """Whether the movement keeps to one line or plane, and how that lies to gravity."""
+    result, each = {}, vectors.covariance(band)
+    each /= vectors.trace(each) + _FLOOR
+    for reach in (3, 10):
         spread = window_mean(each, grid.covered, reach, reach)
-        spread = spread / (vectors.trace(spread) + _FLOOR)
-        pulled = vectors.transformed(spread, down)
-        result[f"linearity_{2 * reach + 1}s"] = vectors.sum_of_squares(spread)
-        result[f"volume_{2 * reach + 1}s"] = vectors.determinant(spread)
-        result[f"uprightness_{2 * reach + 1}s"] = upright = vectors.dot(pulled, down)
-        result[f"slant_{2 * reach + 1}s"] = vectors.dot(pulled, pulled) - upright * upright
-    flat = movement.reshape(3, -1)
-    swept = np.cross(flat, shifted(flat, 1), axis=0).reshape(movement.shape)
-    circling = window_mean(np.einsum("ast->as", swept), grid.covered, 3, 3)
-    circling /= window_mean(vectors.trace(each), grid.covered, 3, 3) + _FLOOR
-    return result | {"circling": vectors.dot(circling, circling), "circling_flat": np.abs(vectors.dot(circling, down))}
+        result[f"{name}_linearity_{2 * reach + 1}s"] = vectors.sum_of_squares(spread)
+        result[f"{name}_volume_{2 * reach + 1}s"] = vectors.determinant(spread)
+    return result | {f"{name}_uprightness": vectors.dot(vectors.transformed(spread, down), down)}
 
 
 def _rhythm(grid: Grid, movement: Floats) -> Features:
@@ -111,18 +121,28 @@ def _rhythm(grid: Grid, movement: Floats) -> Features:
     sums = window_sum(np.stack(products) * grid.covered, 3, 3)
     likeness = sums[1:] / (sums[0] + _FLOOR)
     rebound = likeness - np.minimum.accumulate(likeness)
-    return {f"likeness_{lag}": likeness[_LAGS.index(lag)] for lag in (1, 2, 3, 4, 6, 8)} | {
-        "likeness_least": likeness.min(axis=0),
-        "rebound": rebound.max(axis=0),
-        "rebound_lag": rebound.argmax(axis=0).astype(np.float32),
-    }
+    each = {"likeness_least": likeness.min(axis=0), "rebound": rebound.max(axis=0)}
+    result = {f"{name}_lasting": window_mean(values, grid.covered, 7, 7) for name, values in each.items()}
+    result["rebound_lag"] = rebound.argmax(axis=0).astype(np.float32)
+    return each | result | {f"likeness_{lag}": likeness[_LAGS.index(lag)] for lag in (1, 2, 4)}
 
 
-def _posture(grid: Grid, gravity: Floats) -> Features:
-    """How far the direction of gravity wanders, and how far movement lengthens the mean acceleration."""
+def _posture(grid: Grid, gravity: Floats, turning: Floats) -> Features:
+    """How far the direction of gravity wanders."""
     middle = gravity[:, :, 4].astype(np.float64)
-    result = {}
+    result = {"turning_21s": window_mean(np.sqrt(turning), grid.covered, 10, 10)}
     for reach in (3, 10):
         means = window_mean(np.vstack([middle, vectors.dot(middle, middle)]), grid.covered, reach, reach)
         result[f"wandering_{2 * reach + 1}s"] = np.maximum(means[3] - vectors.dot(means, means), _FLOOR)
+    return result
+
+
+def _swing(grid: Grid, magnitude: Floats) -> Features:
+    """An arm that swings from the shoulder adds a pull along itself to gravity; a hand that wanders does not."""
+    each = np.vstack([vectors.mean(grid.signal), vectors.mean(magnitude)]).astype(np.float64)
+    result = {}
+    for reach in (3, 8):
+        means = window_mean(each, grid.covered, reach, reach)
+        result[f"magnitude_mean_{2 * reach + 1}s"] = means[3]
+        result[f"lengthening_{2 * reach + 1}s"] = np.maximum(means[3] - np.sqrt(vectors.dot(means, means)), _FLOOR)
     return result

@@ -22,10 +22,6 @@ def forest_name(placement: str, version: str) -> str:
     return f"builtin_{placement}_{version}"
 
 
-def placement_features(placement: str, grid: Grid) -> NDArray[np.float32]:
-    return features(grid, with_vibration=placement == "chair")
-
-
 class Forest:
     def __init__(self, placement: str, onnx_bytes: bytes) -> None:
         import onnxruntime  # Slow to import, and most processes never classify.
@@ -41,7 +37,7 @@ class Forest:
         """Per cent for each of the placement's `CLASSES`, as (class, second); zero where nothing was recorded."""
         votes = np.zeros((len(CLASSES[self.placement]), len(grid.covered)), np.uint8)
         if grid.covered.any():
-            rows = placement_features(self.placement, grid)[grid.covered]
+            rows = features(self.placement, grid)[grid.covered]
             shares = self._session.run(["probabilities"], {"features": rows})[0]
             # Many shares are exact halves of a per cent, which rounding error must not tip either way.
             votes[:, grid.covered] = (shares.T * 100 + 0.4937).astype(np.uint8)

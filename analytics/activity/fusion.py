@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.signal.windows import Floats, Mask, bridged, lasting, near, window_count, window_mean
+from analytics.signal.windows import Floats, Mask, bridged, joined, lasting, window_count, window_mean
 from analytics.timeline.seconds import Activity
 
 Labels = NDArray[np.uint8]
@@ -25,9 +25,12 @@ def chair_opinion(votes: NDArray[np.uint8], covered: Mask) -> Opinion:
     shares = votes.astype(np.float64)
     moving = covered & (2 * shares[0] < shares.sum(axis=0))
     moving = covered & lasting(bridged(moving, 1), _SHORTEST_MOVE_S)
-    pushed, driven = window_mean(shares[1:], moving, 3, 3)
+    # A start or a bump is not a push, nor is a coast a ride: the seconds around have their say.
+    pushed, driven = window_mean(shares[1:], moving, 2, 2) + 2 * window_mean(shares[1:], moving, 12, 12)
     drive = driven / np.maximum(pushed + driven, 1)
-    labels = np.select([moving & (drive > 0.5), moving, covered], [Activity.PROPULSION, Activity.PUSHED, Activity.REST])
+    labels = np.select(
+        [moving & (drive > 0.55), moving, covered], [Activity.PROPULSION, Activity.PUSHED, Activity.REST]
+    )
     return Opinion(labels.astype(np.uint8), drive)
 
 
@@ -35,9 +38,13 @@ def wrist_opinion(votes: NDArray[np.uint8], covered: Mask) -> Opinion:
     """`drive` runs from -1, for an arm at rest, to 1."""
     shares = votes.astype(np.float64)
     rest, desk, _, driven = window_mean(shares, covered, 1, 1) / 100
-    # Reaching and folding resemble a push or two, so a doubtful second counts only beside sure ones.
-    sure = covered & (window_mean(shares[3], covered, 2, 2) >= 65) & (window_count(covered, 2, 2) >= 3)
-    propelling = covered & lasting(bridged((driven >= 0.35) & near(sure, 5) & covered, 2), _SHORTEST_MOVE_S)
+    # Clapping and folding resemble pushing for a moment, so a second counts for less amid other work of the arms,
+    # and a doubtful one counts only when it joins on to sure ones.
+    close = window_mean(shares[3], covered, 2, 2) / 100
+    setting = window_mean(shares[3] - shares[2], covered, 20, 20) / 100
+    sure = covered & (close > 0.45) & (close + setting > 0.66) & (window_count(covered, 2, 2) >= _SHORTEST_MOVE_S)
+    possible = covered & bridged(covered & (driven > 0.15) & (driven > rest), 2)
+    propelling = lasting(joined(sure, possible, 15), _SHORTEST_MOVE_S)
     otherwise = Activity.REST + window_mean(shares[:3], covered & ~propelling, 4, 4).argmax(axis=0)
     labels = np.select([propelling, covered], [Activity.PROPULSION, otherwise])
     return Opinion(labels.astype(np.uint8), driven - rest - 0.4 * desk)

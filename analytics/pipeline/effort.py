@@ -24,12 +24,13 @@ _COUNTS_WINDOW_S = (30, 29)
 
 @dataclass(frozen=True)
 class Effort:
-    """`methods` says where each name gave the energy; later entries take the place of earlier ones."""
+    """Where each of `methods` gave the energy, and each of `banded_by` the intensity; later entries prevail."""
 
     kcal_min: Floats
     capped: Mask
     intensity: NDArray[np.uint8]
     methods: dict[str, Mask]
+    banded_by: dict[str, Mask]
 
 
 def effort(evidence: Evidence, labelled: Labelled, subject: Subject, plan: Plan) -> Effort:
@@ -54,9 +55,12 @@ def effort(evidence: Evidence, labelled: Labelled, subject: Subject, plan: Plan)
     if subject.moderate_cut_point_vmc is not None:
         beyond = active & labelled.worn["wrist"] & (vmc >= subject.moderate_cut_point_vmc)
         intensity[beyond] = np.maximum(intensity[beyond], Intensity.MODERATE.value)
-    for _, where, values in _answers(evidence, activity, plan, "intensity"):
+    vigorous, banded_by = intensity == Intensity.VIGOROUS, {}
+    for name, where, values in _answers(evidence, activity, plan, "intensity"):
         intensity[where] = np.clip(values[where], min(Intensity), max(Intensity))
-    return Effort(kcal_min, capped, intensity, used)
+        banded_by[name] = where
+    intensity[vigorous & (intensity == Intensity.MODERATE)] = Intensity.VIGOROUS  # To a model: moderate or more.
+    return Effort(kcal_min, capped, intensity, used, banded_by)
 
 
 def _counts_a_minute(evidence: Evidence, labelled: Labelled) -> Floats:

@@ -1,7 +1,5 @@
 """From the evidence for each second to a timeline. No sample is looked at here."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -42,7 +40,12 @@ def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, pl
     rows["speed_m_s"] = np.where(evidence.columns["wheel_activity"][inside] > 0, speed_m_s, np.nan)
     names = [""]
     rows["method"] = _numbered(spent.methods, inside, names)
-    rows["classifier"] = _numbered(labelled.classifiers, inside, names)
+    classifiers = labelled.classifiers | {
+        f"{name}+{model}": where & banded
+        for name, where in _exclusive(labelled.classifiers).items()
+        for model, banded in spent.banded_by.items()
+    }
+    rows["classifier"] = _numbered(classifiers, inside, names)
     return Timeline(start_s, rows, push_times_us(evidence, labelled), tuple(names)).between(start_s, end_s)
 
 
@@ -56,11 +59,19 @@ def _spanning(evidence: Evidence, start_s: int, end_s: int, plan: Plan) -> Evide
     return Evidence.concatenate([before, known, after])
 
 
-def _numbered(where_used: dict[str, Mask], inside: slice, names: list[str]) -> NDArray[Any]:
+def _exclusive(where_used: dict[str, Mask]) -> dict[str, Mask]:
+    """Each name with the seconds in which no later one takes its place."""
+    result, taken = {}, np.zeros(1, bool)
+    for name, where in reversed(where_used.items()):
+        result[name], taken = where & ~taken, taken | where
+    return result
+
+
+def _numbered(where_used: dict[str, Mask], inside: slice, names: list[str]) -> NDArray[np.uint8]:
     """For each second the place in `names`, which grows, of the last name used there."""
     numbers = np.zeros(inside.stop - inside.start, np.uint8)
-    for name, where in reversed(where_used.items()):
-        if (fresh := where[inside] & (numbers == 0)).any():
-            numbers[fresh] = len(names)
+    for name, where in _exclusive(where_used).items():
+        if where[inside].any():
+            numbers[where[inside]] = len(names)
             names.append(name)
     return numbers

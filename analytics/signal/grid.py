@@ -29,7 +29,7 @@ class Grid:
     """One sensor over whole seconds. Axes come first and seconds next.
 
     `signal` is low-passed, with `RATE_HZ` samples a second; across a gap it holds the nearest value.
-    `mean`, `variance`, `lowest` and `highest` are those of each second's samples as they were recorded.
+    `mean`, `variance`, `lowest` and `highest` are those of each second's `samples` as they were recorded.
     """
 
     start_s: int
@@ -39,6 +39,7 @@ class Grid:
     variance: NDArray[np.float32]
     lowest: NDArray[np.float32]
     highest: NDArray[np.float32]
+    samples: NDArray[np.intp] | int = 0
 
     def time_us(self, sample: NDArray[Any], second: NDArray[np.intp] | int = 0) -> NDArray[np.int64]:
         """The time, to a hundredth of a second, of places in the signal: `sample` counts on from `second`."""
@@ -52,7 +53,8 @@ def to_grid(stream: Stream, start_s: int, end_s: int) -> Grid:
     time_us = (stream.time_us - start_s * US_PER_S).astype(np.float64)
     values = np.clip(stream.values.T, -LARGEST_M_S2, LARGEST_M_S2, dtype=np.float64, order="C")
     seconds = end_s - start_s
-    statistics = _statistics(time_us, values, seconds)
+    bounds = np.searchsorted(time_us, np.arange(seconds + 1.0) * US_PER_S)
+    mean, variance, lowest, highest = _statistics(bounds, values)
     step_us = np.diff(time_us)
     if np.any(step_us > _SLOW_STEP_US[0]):
         _restore_curvature(step_us, values)
@@ -65,16 +67,16 @@ def to_grid(stream: Stream, start_s: int, end_s: int) -> Grid:
     bins = np.diff(line.area(np.arange(seconds * _BIN_RATE_HZ + 1.0) * _BIN_US))
     bins /= _BIN_US
     signal = _DECIMATE(bins.reshape(3, seconds, _BIN_RATE_HZ))
-    return Grid(start_s, covered_seconds(stream.time_us, start_s, end_s), signal, *statistics)
+    covered = covered_seconds(stream.time_us, start_s, end_s)
+    return Grid(start_s, covered, signal, mean, variance, lowest, highest, np.diff(bounds))
 
 
-def _statistics(time_us: NDArray[np.float64], values: NDArray[np.float64], seconds: int) -> NDArray[np.float32]:
-    bounds = np.searchsorted(time_us, np.arange(seconds + 1.0) * US_PER_S)
+def _statistics(bounds: NDArray[np.intp], values: NDArray[np.float64]) -> NDArray[np.float32]:
     filled = np.flatnonzero(np.diff(bounds))
     first, samples = bounds[filled], np.diff(bounds)[filled]
     mean = np.add.reduceat(values, first, axis=1) / samples
     variance = np.maximum(np.add.reduceat(values * values, first, axis=1) / samples - mean * mean, 0)
-    result = np.zeros((4, 3, seconds), np.float32)
+    result = np.zeros((4, 3, len(bounds) - 1), np.float32)
     result[:, :, filled] = mean, variance, np.minimum.reduceat(values, first, 1), np.maximum.reduceat(values, first, 1)
     return result
 

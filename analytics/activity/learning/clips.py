@@ -38,6 +38,7 @@ class Clip:
     values: NDArray[np.float64]
     labels: list[tuple[float, float, Activity]]
     runs: list[tuple[float, float, int]] = field(default_factory=list)  # Straight runs, and their push cycles.
+    kind: str = ""  # The source's own word for the first label.
 
     @property
     def rate_hz(self) -> float:
@@ -79,6 +80,7 @@ def real_clips(folder: Path, placement: str) -> list[Clip]:
                     values=table[list(COLUMNS["acceleration"])].to_numpy(),
                     labels=[(r.start - zero, r.end - zero, ACTIVITY_OF[r.label]) for r in own.itertuples()],
                     runs=[(r.start - zero, r.end - zero, r.pushes) for r in runs.itertuples()],
+                    kind=next(iter(own.label), ""),
                 )
             )
     return clips

@@ -8,13 +8,14 @@ from sklearn.ensemble import RandomForestClassifier
 from analytics.activity.learning.corpus import Corpus
 
 SETTINGS = {
-    "chair": {"n_estimators": 40, "max_leaf_nodes": 200, "max_samples": 0.35},
-    "wrist": {"n_estimators": 40, "max_leaf_nodes": 350, "max_samples": 0.3},
+    "chair": {"n_estimators": 36, "max_leaf_nodes": 220, "max_samples": 12_000},
+    "wrist": {"n_estimators": 44, "max_leaf_nodes": 400, "max_samples": 14_000},
 }
+_UNUSED = ("nodes_hitrates", "nodes_missing_value_tracks_true")
 
 
 def fit(placement: str, rows: Corpus, seed: int) -> bytes:
-    forest = RandomForestClassifier(criterion="entropy", min_samples_leaf=4, random_state=seed, **SETTINGS[placement])
+    forest = RandomForestClassifier(criterion="entropy", min_samples_leaf=2, random_state=seed, **SETTINGS[placement])
     forest.fit(rows.features, rows.activity.astype(np.int64))
     inputs = [("features", FloatTensorType([None, rows.features.shape[1]]))]
     model = to_onnx(forest, initial_types=inputs, options={"zipmap": False}, target_opset={"": 17, "ai.onnx.ml": 3})
@@ -23,6 +24,3 @@ def fit(placement: str, rows: Corpus, seed: int) -> bytes:
         for attribute in [attribute for attribute in node.attribute if attribute.name in _UNUSED]:
             node.attribute.remove(attribute)
     return model.SerializeToString()
-
-
-_UNUSED = ("nodes_hitrates", "nodes_missing_value_tracks_true")

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
 
 from analytics.activity.learning.clips import Clip
 from analytics.activity.learning.variants import between
@@ -15,20 +16,25 @@ _TIME_S = np.arange(_SECONDS * _RATE_HZ) / _RATE_HZ
 
 
 def _clip(movement: NDArray[np.float64], labels: list[tuple[float, float, Activity]], rng: Generator) -> Clip:
-    noise = rng.normal(0, between(rng, 0.001, 0.08) * (rng.random() < 0.85), movement.shape)
+    noise = rng.normal(0, between(rng, 0.003, 0.055) * (rng.random() < 0.85), movement.shape)
     values = movement + noise + [0, 0, STANDARD_GRAVITY]
     return Clip("idealised", "", _TIME_S, values, [(0, _SECONDS, Activity.REST), *labels])
 
 
 def knocks(rng: Generator) -> Clip:
-    """Stillness, with up to three brief blows."""
+    """Stillness, with up to four brief blows."""
     movement = np.zeros((len(_TIME_S), 3))
-    for at_s in rng.uniform(0, _SECONDS, rng.integers(0, 4)):
-        since_s, length_s = np.maximum(_TIME_S - at_s, 0), between(rng, 0.03, 0.6)
+    for at_s in rng.uniform(0, _SECONDS, rng.integers(0, 5)):
+        since_s, length_s = np.maximum(_TIME_S - at_s, 0), between(rng, 0.03, 1.2)
         ringing = np.sin(2 * np.pi * between(rng, 1.5, 15) * since_s) * np.exp(-2 * since_s / length_s)
         blow = ringing if rng.random() < 0.5 else (since_s > 0) & (since_s < length_s)
         movement += np.outer(blow, rng.normal(size=3) * rng.choice([0.1, 1], 3)) * between(rng, 0.5, 20)
     return _clip(movement, [], rng)
+
+
+def noisy_stillness(rng: Generator) -> Clip:
+    """A poor sensor at a high rate. At a low rate, this much noise could not be told from rolling."""
+    return _clip(rng.normal(0, between(rng, 0.04, 0.12), (len(_TIME_S), 3)), [], rng)
 
 
 def even_pushing(placement: str, rng: Generator) -> Clip:
@@ -54,6 +60,8 @@ def even_pushing(placement: str, rng: Generator) -> Clip:
 def steady_rolling(rng: Generator) -> Clip:
     """Vibration with no rhythm in it."""
     start_s, end_s = rng.uniform(-15, 15), rng.uniform(25, 55)
-    shake = rng.normal(size=(len(_TIME_S), 3)) * [1, 1, rng.uniform(1, 2.5)] * between(rng, 0.25, 1.2)
+    shake = rng.normal(size=(len(_TIME_S), 3)) * [1, 1, rng.uniform(1, 2.5)] * between(rng, 0.25, 1.5)
+    if rng.random() < 0.6:  # On a hard, even floor nearly all of it is quick.
+        shake -= rng.uniform(0.7, 1) * gaussian_filter1d(shake, 1.2, axis=0)
     shake *= ((start_s <= _TIME_S) & (end_s > _TIME_S))[:, None]
     return _clip(shake, [(start_s, end_s, Activity.PUSHED)], rng)

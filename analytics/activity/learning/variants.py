@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import butter, sosfiltfilt
-from scipy.spatial.transform import Rotation
 
 from analytics.activity.learning.clips import Clip
 from analytics.timeline.seconds import Activity
@@ -30,7 +29,9 @@ def smoothed(clip: Clip, cutoff_hz: float) -> NDArray[np.float64]:
 
 def restyled(clip: Clip, tempo: float, gain: float, shake_gain: float, offset_s: float) -> Clip:
     """Quicker or slower, with more or less movement, and more or less of what lies above 4 Hz."""
-    posture, movement = gaussian_filter1d(clip.values, 2 * clip.rate_hz, axis=0), smoothed(clip, 4)
+    posture, movement = clip.values, smoothed(clip, 4)
+    for _ in range(2):
+        posture = uniform_filter1d(posture, round(5 * clip.rate_hz), axis=0)
     values = posture + gain * (movement - posture) + shake_gain * (clip.values - movement)
     labels = [(start / tempo + offset_s, end / tempo + offset_s, activity) for start, end, activity in clip.labels]
     return replace(clip, time_s=clip.time_s / tempo + offset_s, values=values, labels=labels, runs=[])
@@ -47,7 +48,7 @@ def resampled(clip: Clip, rate_hz: float, filtered: bool) -> Clip:
 def on_another_device(clip: Clip, rng: Generator) -> Clip:
     if rng.random() < 0.65:
         clip = resampled(clip, rng.choice(_RATES_HZ), filtered=rng.random() < 0.5)
-    noise = between(rng, 0.002, 0.06) * (rng.random() < 0.6)
+    noise = between(rng, 0.002, 0.05) * (rng.random() < 0.4)
     return replace(clip, values=clip.values * rng.normal(1, 0.01) + rng.normal(0, noise, clip.values.shape))
 
 
@@ -64,21 +65,25 @@ def on_rough_ground(clip: Clip, rng: Generator) -> Clip:
     return replace(clip, values=clip.values + between(rng, 0.2, 3) * shake * rolling[:, None])
 
 
+def with_manoeuvres(clip: Clip, rng: Generator) -> Clip:
+    """With a start, a stop, some bends and uneven ground added while the chair is pushed: movement without rhythm."""
+    down = clip.values.mean(axis=0) / np.linalg.norm(clip.values.mean(axis=0))
+    forward = np.cross(down, rng.normal(size=3))
+    forward /= np.linalg.norm(forward)
+    left, added = np.cross(down, forward), np.zeros_like(clip.values)
+    for start, end, _ in (label for label in clip.labels if label[2] == Activity.PUSHED):
+        bends = [(at, rng.normal(0, 0.5) * forward + rng.normal() * left) for at in rng.uniform(start, end, 2)]
+        for at_s, direction in [(start + 0.4, forward), (end - rng.uniform(0.4, 3), -forward), *bends]:
+            length_s = between(rng, 0.2, 1.2)
+            size = min(between(rng, 0.15, 1.6) / (2.5 * length_s), 2.5) * (rng.random() < 0.7)
+            added += np.outer(size * np.exp(-0.5 * ((clip.time_s - at_s) / length_s) ** 2), direction)
+        uneven = gaussian_filter1d(rng.normal(size=added.shape), between(rng, 0.04, 0.4) * clip.rate_hz, axis=0)
+        uneven *= between(rng, 0.01, 0.25) / uneven.std() * ((clip.time_s >= start) & (clip.time_s < end))[:, None]
+        added += uneven - rng.uniform(0.3, 0.8) * np.outer(uneven @ down, down)
+    return replace(clip, values=clip.values + added)
+
+
 def excerpt(clip: Clip, start_s: float, seconds: float) -> Clip:
     kept = (clip.time_s >= start_s) & (clip.time_s < start_s + seconds)
     labels = [(max(start - start_s, 0), min(end - start_s, seconds), what) for start, end, what in clip.labels]
     return replace(clip, time_s=clip.time_s[kept] - start_s, values=clip.values[kept], labels=labels, runs=[])
-
-
-def with_short_bout(background: Clip, pushing: Clip, rng: Generator) -> Clip:
-    """A few seconds of propulsion set into something else: everyday bouts are far shorter than a trial."""
-    start, end, _ = max(pushing.labels, key=lambda label: (label[2] == Activity.PROPULSION, label[1] - label[0]))
-    seconds = min(rng.uniform(5, 12), end - start)
-    bout = excerpt(pushing, rng.uniform(start, max(end - seconds, start)), seconds)
-    at_s = rng.uniform(0.3, 0.7) * (background.time_s[-1] - seconds)
-    turn = Rotation.align_vectors([background.values.mean(axis=0)], [bout.values.mean(axis=0)])[0]
-    since_s = background.time_s - at_s
-    share = np.clip(np.minimum(since_s, seconds - since_s) / 0.4 + 0.5, 0, 1)[:, None]
-    values = (1 - share) * background.values + share * turn.apply(at_times(bout, since_s))
-    labels = [*background.labels, (at_s, at_s + seconds, Activity.PROPULSION)]
-    return replace(background, source="spliced", group=pushing.group, values=values, labels=labels)

@@ -1,0 +1,71 @@
+"""The shape of an arm's movement within a cycle, which tells a push from a clap or a reach of the same size."""
+
+import numpy as np
+
+from analytics.signal import vectors
+from analytics.signal.windows import Floats, Mask, near, shifted, window_mean
+
+_FLOOR = 1e-4
+_LAG = 3  # Samples.
+_PAIRS = {
+    ("level", "jerk"): (-_LAG, 0, _LAG),
+    ("level", "bend"): (-_LAG, _LAG),
+    ("upright", "jerk"): (0, _LAG),
+    ("magnitude", "bend"): (_LAG,),
+    ("upright", "magnitude"): (-_LAG,),
+}
+
+
+def waveform_features(signal: Floats, gravity: Floats, moving: Mask, covered: Mask) -> dict[str, Floats]:
+    """Means over 9 s, in which a second that is not `moving` counts as zero. Most of a day is not, and costs nothing."""
+    kept = near(moving, 2)
+    kept[0] = True
+    each, directions = _each_second(signal[:, kept], np.repeat(gravity[:, kept], 2, axis=2))
+    spread = np.zeros((len(each) + 3 * len(directions), len(kept)), np.float32)
+    spread[:, kept] = np.vstack([*each.values(), *directions])
+    means = window_mean(spread * moving, covered, 4, 4)
+    skew, jerk_skew, bend_skew, slant, loop = means[len(each) :].reshape(-1, 3, len(kept))
+    return dict(zip(each, means, strict=False)) | {
+        "skew_with_jerk": vectors.dot(skew, jerk_skew),
+        "jerk_with_bend": vectors.dot(jerk_skew, bend_skew),
+        "slant_with_loop": vectors.dot(slant, loop),
+        "loop_with_skew": vectors.dot(loop, skew),
+    }
+
+
+def _later(signal: Floats, samples: int) -> Floats:
+    return shifted(signal.reshape(*signal.shape[:-2], -1), samples).reshape(signal.shape)
+
+
+def _length(signal: Floats) -> Floats:
+    return np.sqrt(vectors.dot(signal, signal))
+
+
+def _over_3_s(values: Floats) -> Floats:
+    return (shifted(values, -1) + values + shifted(values, 1)) / 3
+
+
+def _each_second(signal: Floats, gravity: Floats) -> tuple[dict[str, Floats], list[Floats]]:
+    down, movement = vectors.unit(gravity), signal - gravity
+    upright = vectors.dot(movement, down)
+    level = movement - upright * down
+    after, before = _later(movement, 1), _later(movement, -1)
+    jerk, bend = after - before, after + before - 2 * movement
+    curves = {"upright": upright, "level": _length(level), "jerk": _length(jerk), "bend": _length(bend)}
+    curves["magnitude"] = _length(signal)
+    each = {"least_magnitude": curves["magnitude"].min(axis=1)}
+    for name, curve in curves.items():
+        centred = curve - vectors.mean(curve)[:, None]
+        each[f"{name}_sd"] = np.sqrt(_over_3_s(vectors.mean_product(centred, centred)) + _FLOOR)
+        curves[name] = centred / each[f"{name}_sd"][:, None]
+    for name in ("level", "jerk", "magnitude"):
+        step = _later(curves[name], 1) - curves[name]
+        each[f"{name}_roughness"] = vectors.mean_product(step, step)
+        each[f"{name}_rise"] = vectors.mean_product(step * step, step)
+    for (first, second), lags in _PAIRS.items():
+        for lag in lags:
+            each[f"{first}_{second}_{lag}"] = vectors.mean_product(curves[first], _later(curves[second], lag))
+    directions = [vectors.third_moment(v) / (vectors.power(v) + _FLOOR) ** 1.5 for v in (movement, jerk, bend)]
+    for curve in (upright, _later(upright, 1) - _later(upright, -1)):
+        directions.append(vectors.mean_product(level, curve) / (vectors.power(movement) + _FLOOR))
+    return each, directions
