@@ -26,7 +26,7 @@ class NumberField(TypedNumberField):
         super().__init__(min_value=low, max_value=high, error_messages=errors, **kwargs)
         self.unit, self.whole = unit.lower(), whole
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         number = super().to_python(value.strip().lower().removesuffix(self.unit) if isinstance(value, str) else value)
         if number is None or not self.whole:
             return number
@@ -44,7 +44,7 @@ class NumberField(TypedNumberField):
 
 class ZoneField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
-        widget = forms.Select(choices=lambda: [(name, name.replace("_", " ")) for name in zone_names()])
+        widget = forms.Select(choices=[(name, name.replace("_", " ")) for name in zone_names()])
         super().__init__(**{"label": "Time zone", "widget": widget, **kwargs})
 
     def clean(self, value: Any) -> str:
