@@ -4,6 +4,7 @@ import numpy as np
 
 from analytics.signal import vectors
 from analytics.signal.windows import Floats, Mask, bridged, lasting, near, shifted, window_count, window_mean
+from ingestion.readers.streams import STANDARD_GRAVITY
 
 UPHILL_DEG = 2.5
 _SHORTEST_CLIMB_S = 8
@@ -13,6 +14,7 @@ _REMOUNT_DEG = 20
 _REMOUNT_GAP_S = 60
 _STOP_S = 20
 _AXIS_REACH_S = 60
+_OVER_SWERVING = 1.3
 _STARTS_REACH_S = 300
 _CLEAR_START_M_S = 0.4
 _CLEAR_SKEW = 0.5  # The drive is briefer and harder than the coast, though not in every style.
@@ -32,13 +34,16 @@ def climbing(
     tilt = vectors.unit(smooth[:, driven]) - _level(start_s, gravity, still, rolling, driven)
     pitch = vectors.dot(tilt, axis)
     # A bend tips the measured gravity to the side, and a sprint backwards, but only for as long as speed can grow.
-    steep = (np.abs(pitch) >= np.sin(np.radians(UPHILL_DEG))) & (3 * pitch * pitch > 2 * vectors.dot(tilt, tilt))
+    nearby = window_mean(sway, driven, 7, 7)[:, driven].astype(np.float64)
+    swerving = np.sqrt(np.maximum(vectors.trace(nearby) - vectors.main_variance(nearby), 0)) / STANDARD_GRAVITY
+    steep = np.abs(pitch) >= np.maximum(np.sin(np.radians(UPHILL_DEG)), _OVER_SWERVING * swerving)
+    steep &= 2 * pitch * pitch > vectors.dot(tilt, tilt)
     skew = vectors.dot(window_mean(lunge, driven, _AXIS_REACH_S, _AXIS_REACH_S)[:, driven], axis)
     forward = skew / (vectors.trace(spread) ** 1.5 + 1e-9) / _CLEAR_SKEW
     forward += vectors.dot(_setting_off(gravity, still, rolling)[:, driven], axis) / _CLEAR_START_M_S
     uphill = np.zeros_like(driven)
     uphill[driven] = steep & (forward * np.sign(pitch) > -1)  # Where forward is unclear, steady pushing is a climb.
-    return driven & bridged(lasting(uphill, _SHORTEST_CLIMB_S), _SHORTEST_CLIMB_S)
+    return driven & bridged(lasting(bridged(uphill, 1), _SHORTEST_CLIMB_S), _SHORTEST_CLIMB_S)
 
 
 def _setting_off(gravity: Floats, still: Mask, rolling: Mask) -> Floats:

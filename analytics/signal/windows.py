@@ -66,3 +66,11 @@ def bridged(mask: Mask, longest_hole: int) -> Mask:
 def lasting(mask: Mask, shortest: int) -> Mask:
     """The mask without its runs of under `shortest`."""
     return window_count(window_count(mask, 0, shortest - 1) == shortest, shortest - 1, 0) > 0
+
+
+def joined(seeds: Mask, within: Mask, reach: int) -> Mask:
+    """The places of `within` that lie in one run with a seed, and no further from it than `reach`."""
+    found = seeds & within
+    for _ in range(reach):
+        found = within & (found | shifted(found, 1) | shifted(found, -1))
+    return found
