@@ -69,12 +69,12 @@ def patients_of(clinician: User) -> list[User]:
 def standings(people: Sequence[User]) -> list[Standing]:
     now, ids = timezone.now(), [person.pk for person in people]
     todays = {person.pk: now.astimezone(person.zone).date() for person in people}
-    histories, default = goals.histories(people), goals.goal_in([], now.date())
-    current = {pk: goals.goal_in(histories[pk], todays[pk]) if pk in histories else default for pk in ids}
+    current = _goals(todays)
     points, days = _days(people, todays, current)
     by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
     uploads = dict(by_hand)
-    devices, calls = defaultdict(list), defaultdict(list)
+    devices = defaultdict(list)
+    calls: dict[int, list[datetime | None]] = defaultdict(list)
     tokens = Token.objects.filter(person__in=ids).exclude(placement="")
     columns = ("person", "revoked_at", "last_contact_at", "placement", "created_at", "last_samples_at")
     for pk, revoked_at, called_at, placement, paired_at, sent_at in tokens.values_list(*columns):
@@ -85,6 +85,14 @@ def standings(people: Sequence[User]) -> list[Standing]:
         _standing(person, points[pk], days[pk], current[pk], devices[pk], uploads.get(pk), calls[pk], now)
         for person, pk in zip(people, ids, strict=True)
     ]
+
+
+def _goals(todays: dict[int, date]) -> dict[int, Goal]:
+    """Not `goals.histories`, which also builds the account of whoever set each goal."""
+    histories, default = defaultdict(list), goals.goal_in([], date.today())
+    for goal in Goal.objects.filter(person__in=todays).defer("created_at").order_by("since", "pk"):
+        histories[goal.person_id].append(goal)
+    return {pk: goals.goal_in(histories[pk], today) if pk in histories else default for pk, today in todays.items()}
 
 
 def _days(

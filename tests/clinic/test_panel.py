@@ -66,7 +66,7 @@ def test_strength_work_counts_toward_the_goal_that_asks_for_it(as_clinician, per
     start = datetime.combine(person.today() - timedelta(days=1), time(21), UTC)
     add_report(person, start, start + timedelta(minutes=20), "90125")
     [row] = as_clinician.get("/panel/").context["rows"]
-    assert row["goal"] == "2 of 2 days with 20 active minutes and 1 of 2 days with strength work"
+    assert "2 of 2 days with 20 active minutes and 1 of 2 days with strength work" in row["cells"]
 
 
 def test_a_row_leads_to_its_patient_whatever_the_user_name(as_clinician, clinician):
@@ -77,7 +77,8 @@ def test_a_row_leads_to_its_patient_whatever_the_user_name(as_clinician, clinici
 
 def test_no_data_is_not_shown_as_zero_minutes_or_as_all_well(as_clinician):
     [row] = as_clinician.get("/panel/").context["rows"]
-    assert (row["goal"], row["remark"], row["contact"]) == ("No data", "No device or file yet", "None yet")
+    assert row["remark"] == "No device or file yet"
+    assert "<strong>No data</strong>" in row["cells"] and "<progress" not in row["cells"]
 
 
 def test_each_patient_on_the_panel_sees_the_look_and_a_withdrawal_holds_at_once(as_clinician, person, clinician):
