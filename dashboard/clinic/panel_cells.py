@@ -57,6 +57,6 @@ def _trend(standing: Standing) -> str:
     words = "No recent valid day"
     if standing.recent.days:
         before = f", was {units.number(standing.earlier.active_minutes)}" * bool(standing.earlier.days)
-        words = f"{units.number(standing.recent.active_minutes)} active min a day{before}"
+        words = f"{units.number(standing.recent.active_minutes)} min a day{before}"
     box = f"0 0 {_STEP * SPAN_DAYS} {_HEIGHT + 1}"
     return f'<svg class="spark" viewBox="{box}" aria-hidden="true">{drawn}</svg><span class="sub">{words}</span>'
