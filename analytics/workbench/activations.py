@@ -47,6 +47,7 @@ def reach(entry: Entry, sensor_sets: Sequence[str], person: User | None) -> Reac
         first_us__lt=OuterRef("end_s") * US_PER_S,
     )
     days = (person.days if person else Day.objects).filter(worn_minutes__gt=0)
+    days = days.filter(*(Exists(parts.filter(placement=each, sensor="gyroscope")) for each in entry.gyroscopes))
     days = days.annotate(**{placement: Exists(parts.filter(placement=placement)) for placement in Placement.values})
     now_s, today, past, people = time.time(), 0, 0, set()
     for person_id, end_s, summary, *has in days.values_list("person", "end_s", "summary", *Placement.values).iterator():

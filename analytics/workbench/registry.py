@@ -45,6 +45,13 @@ class Entry:
         return SIMULATION_ALONE if self.version and self.version.simulated and not settings.ACTIDOTE_DEMO else ""
 
     @property
+    def gyroscopes(self) -> list[str]:
+        """The placements at which it needs one, which not every device sends."""
+        from analytics.training.features.names import parse
+
+        return sorted({each.place for name in self.card["features"] if (each := parse(name)) and each.kind == "gyro"})
+
+    @property
     def sensor_sets(self) -> list[str]:
         """Every set of the platform's sensors that has those which it needs."""
         needed = {"wheel" if sensor == "force" else sensor for sensor in self.card["sensors"]} - {"heart_rate"}

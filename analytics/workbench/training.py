@@ -77,6 +77,11 @@ def _contenders(study: Study, entries: list[Entry]) -> tuple[dict[str, Entry], l
                     f"{entry.title} learned from this study, so each person is scored by a model that was fitted "
                     "without them, and people who joined later are left out."
                 )
+            elif entry.version:
+                notes.append(
+                    f"{entry.title} learned from other data. Its figures are too good if anyone in that data is in "
+                    "this study too, which can be told only of platform users."
+                )
             usable[entry.name] = entry
         except BadInput as error:
             notes.append(f"Left out: {error}.")

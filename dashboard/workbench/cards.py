@@ -41,7 +41,7 @@ def headline(entry: Entry) -> list[Json]:
 def facts(entry: Entry) -> dict[str, list[Fact]]:
     """By heading, leaving out what the entry does not have."""
     card = entry.card
-    groups = {"What it does": _use(card) if not card["why_not"] else []}
+    groups = {"What it does": _use(entry) if not card["why_not"] else []}
     if entry.version:
         groups["Recipe"] = [("Recipe", card["title"]), ("Source", card["source"]), *_options(card)]
         groups["Data"] = _data(card["data"])
@@ -51,11 +51,12 @@ def facts(entry: Entry) -> dict[str, list[Fact]]:
     return {heading: [fact for fact in found if fact[1]] for heading, found in groups.items() if found}
 
 
-def _use(card: Json) -> list[Fact]:
+def _use(entry: Entry) -> list[Fact]:
+    card = entry.card
     return [
         ("Estimates", _TARGETS[card["target"]]),
         ("In", _listed(card["activities"]) if card["target"] != "activity" else ""),
-        ("Sensors", _listed(card["sensors"])),
+        ("Sensors", _listed(each + " with a gyroscope" * (each in entry.gyroscopes) for each in card["sensors"])),
         ("Profile values", _listed(_PROFILE.get(name, name) for name in card["profile"])),
         ("Window", f"{card['window_s']} s"),
         ("Stores people's rows", "Yes, so it is erased if one of them leaves" if card["stores_rows"] else "No"),
@@ -90,7 +91,9 @@ def built_in() -> list[dict[str, Any]]:
             "name": card["name"],
             "title": f"Built-in {card['placement']} classifier",
             "use": f"The activity, with a {card['placement']} sensor",
-            "facts": _flattened({key: value for key, value in card.items() if key not in ("format", "placement")}),
+            "facts": _forest_facts(card),
+            "limits": card.get("limits", []),
+            "simulation_alone": [each.replace("_", " ") for each in card.get("simulation_alone", [])],
         }
         for card in builtin_cards()
     ]
@@ -107,22 +110,27 @@ def built_in() -> list[dict[str, Any]]:
     return forests + equations
 
 
-def _flattened(card: Json, heading: str = "Card") -> dict[str, list[Fact]]:
-    """A heading for each dictionary in it."""
-    groups: dict[str, list[Fact]] = {heading: []}
-    for key, value in card.items():
-        label = key.replace("_", " ").capitalize()
-        if isinstance(value, dict):
-            groups |= _flattened(value, label if heading == "Card" else f"{heading}: {label.lower()}")
-        else:
-            groups[heading].append((label, _text(value)))
-    return {name: found for name, found in groups.items() if found}
+def _forest_facts(card: Json) -> dict[str, list[Fact]]:
+    left_out = card.get("left_out", {})
+    scores = [(_label(name), f"{value:.2f}") for name, value in left_out.get("figures", {}).items()]
+    settings = {name: card[name] for name in ("name", "classes", "seed") if name in card} | card.get("forest", {})
+    groups = {
+        "On people and surfaces left out": [("Method", left_out["method"]), *scores] if left_out else [],
+        "Recipe": [(_label(k), _listed(v) if isinstance(v, list) else str(v)) for k, v in settings.items()],
+        "Data": [(_label(each["source"]), _source(each)) for each in card.get("data", [])],
+        "Library versions": sorted(card.get("libraries", {}).items()),
+    }
+    return {heading: found for heading, found in groups.items() if found}
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return "; ".join(map(_text, value))
-    return ", ".join(map(_text, value.values())) if isinstance(value, dict) else str(value)
+def _label(key: str) -> str:
+    return key.replace("_", " ").capitalize().replace(" f1", " F1")
+
+
+def _source(source: Json) -> str:
+    labels = f"Labels: {source['labels']}" if "labels" in source else ""
+    rows = f"{source['rows']:,}{' simulated' * source.get('simulated', False)} rows"
+    return ". ".join(filter(None, [source.get("what"), source.get("credit"), labels, rows])) + "."
 
 
 def scope_text(person: User | None, sensor_sets: Sequence[str]) -> str:

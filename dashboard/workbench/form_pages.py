@@ -31,6 +31,7 @@ def form_page(
     form: forms.Form,
     act: Callable[[dict[str, Any]], HttpResponse],
     template: str = "workbench/form.html",
+    /,
     **context: Any,
 ) -> HttpResponse:
     """`act` gets the valid values, and what it refuses is shown on the form.

@@ -202,7 +202,7 @@ def align(request: HttpRequest, pk: int) -> HttpResponse:
     zoom = study_forms.ZoomForm(chart["spans"], data=request.GET)
     parts = {"alignment": shown_part(chart | zoom.minutes())}
     if criterion.is_valid():
-        parts["steady"] = steady_part(loaded, calorimetry, **criterion.cleaned_data)
+        parts["steady"] = shown_part(steady_part(loaded, calorimetry, **criterion.cleaned_data))
     initial = {"start_s": calorimetry.start_s, "offset_s": float(calorimetry.offset_s)}
     form = study_forms.AlignForm(row.study.timezone, **posted(request), initial=initial)
     context = {"cart": cart, "study": row.study, "criterion": criterion, "zoom": zoom, "back": _back(row), **parts}

@@ -89,7 +89,7 @@ def compare(request: HttpRequest, key: str) -> HttpResponse:
     form = CompareForm(**posted(request), initial={"study": entry.version.run.study_id if entry.version else None})
     intro = (
         f"{entry.title}, the active models of its kind and the built-in pipeline are scored on the same seconds of the "
-        "same people. None is scored on a person whom it learned from."
+        "same people. A version that learned from this study is scored on each person as if it had not seen them."
     )
     page = {"title": "Compare with the active model", "intro": intro, "submit": "Compare", "back": _back(entry)}
     return form_page(request, form, start, **page)

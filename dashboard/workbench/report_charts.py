@@ -6,8 +6,8 @@ from typing import Any
 from analytics.training.report import Json
 from dashboard.charts import Chart, colour, level_line
 
-_MOST_BARS = 12
-_LABEL_WIDTH = 20
+_FEW_BARS, _MOST_BARS = 3, 12
+_LABEL_WIDTH, _TITLE_WIDTH = 20, 34  # In characters, for a phone.
 
 Figure = tuple[list[Json], Json]
 
@@ -18,11 +18,14 @@ def chart_of(part: Json) -> Chart | None:
     if draw is None:
         return None
     data, layout = draw(part)
-    return Chart(part["title"], part["summary"], data, layout, part["columns"], part["rows"], size="tall")
+    few = part["kind"] == "bars" and len(part["labels"]) <= _FEW_BARS
+    return Chart(
+        part["title"], part["summary"], data, layout, part["columns"], part["rows"], size="short" if few else "tall"
+    )
 
 
 def _axis(title: str, **more: Any) -> Json:
-    return {"title": {"text": title, "standoff": 8}, **more}
+    return {"title": {"text": "\n".join(textwrap.wrap(title, _TITLE_WIDTH)), "standoff": 8}, **more}
 
 
 def _points(part: Json) -> Figure:
@@ -58,8 +61,7 @@ def _bars(part: Json) -> Figure:
     trace = {"type": "bar", "orientation": "h", "x": values, "y": places, "marker": marker, "hoverinfo": "x"}
     ticks = ["\n".join(textwrap.wrap(label.replace("_", " "), _LABEL_WIDTH, max_lines=2)) for label in labels]
     names = {"tickvals": places, "ticktext": ticks, "autorange": "reversed", "showgrid": False}
-    title = "\n".join(textwrap.wrap(part["x_label"], 26))
-    return [trace], {"xaxis": _axis(title, showgrid=True), "yaxis": names}
+    return [trace], {"xaxis": _axis(part["x_label"], showgrid=True), "yaxis": names}
 
 
 def _lines(part: Json) -> Figure:

@@ -28,6 +28,7 @@ def shown_part(part: Json) -> Json:
     """With its chart if it has one. A confusion matrix gets a shade for each count's share of its row."""
     shown = {**part, "chart": chart_of(part)}
     shown["wide"] = part["kind"] == "lines" or (not shown["chart"] and len(part["columns"]) >= _WIDE_FROM_COLUMNS)
+    shown["labelled_rows"] = [list(zip(part["columns"], row, strict=False)) for row in part["rows"]]
     if part["kind"] == "confusion":
         shown["matrix"] = [
             (label, [(count, math.ceil(_SHADES * count / max(sum(counts), 1))) for count in counts])

@@ -2,6 +2,7 @@ import time
 
 import pytest
 
+from analytics.recompute import recompute
 from analytics.workbench import demo
 from analytics.workbench.models import Stage
 from tests.factories import outing, record
@@ -40,5 +41,6 @@ def today_s(person):
     now_s = int(time.time())
     person.timezone = f"Etc/GMT{now_s // 3600 % 24 - 12:+d}"
     person.save()
+    recompute(person)
     record(person, outing(start_s=now_s - 3600))
     return now_s - 3600

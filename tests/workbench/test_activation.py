@@ -4,6 +4,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.urls import reverse
 
+from analytics.activity.card import builtin_cards
 from analytics.recompute import recompute
 from analytics.setups import setup_on, subject_on
 from analytics.workbench import activations, registry, tables
@@ -11,7 +12,8 @@ from analytics.workbench.active import apply_registry, describe_model, model_cha
 from analytics.workbench.models import Activation
 from ingestion import jobs
 from ingestion.readers.errors import BadInput
-from tests.factories import NOON_S, outing, record
+from ingestion.uploads import accept_file
+from tests.factories import NOON_S, as_csv, outing, record
 from tests.workbench.helpers import (
     TABLE_OPTIONS,
     activate,
@@ -20,6 +22,7 @@ from tests.workbench.helpers import (
     finished,
     start_training,
     train_on_table,
+    upload,
 )
 
 DAY = date(2026, 3, 2)
@@ -109,6 +112,19 @@ def test_without_a_profile_value_the_next_best_answers(site_admin, recorded):
     assert version.name in day_of(recorded).methods
 
 
+def test_a_model_on_a_gyroscope_counts_and_changes_only_days_that_have_one(as_admin, site_admin, recorded):
+    before, entry = day_of(recorded), registry.find(train_on_table(site_admin, feature="chair_gyro_sd").name)
+    activate(site_admin, entry.name)
+    assert "chair with a gyroscope" in as_admin.get(reverse("workbench-card", args=[entry.name])).text
+    assert (activations.reach(entry, ["chair"], None).days, day_of(recorded)) == (0, before)
+    acceleration, gyroscope = (as_csv(outing(sensor=each)).splitlines() for each in ("acceleration", "gyroscope"))
+    rows = (a + g[g.index(b",") :] for a, g in zip(acceleration, gyroscope, strict=True))
+    accept_file(recorded, upload(b"\n".join(rows)), "chair")
+    jobs.run_all()
+    assert activations.reach(entry, ["chair"], None).days == 1
+    assert entry.name in day_of(recorded).methods
+
+
 def test_the_days_are_counted_before_anything_changes(as_admin, site_admin, recorded, today_s, other):
     record(other, outing(start_s=NOON_S + 86_400))
     record(other, outing("wrist"), "wrist")
@@ -181,3 +197,13 @@ def test_a_version_that_was_active_cannot_be_deleted(as_admin, site_admin, commi
         as_admin.post(reverse("workbench-delete-version", args=[unused.name]))
     assert [entry.name for entry in registry.trained()] == [used.name]
     assert (default_storage.exists(used.path), default_storage.exists(unused.path)) == (True, False)
+
+
+def test_built_in_and_published_entries_have_cards(as_admin):
+    listed = as_admin.get(reverse("workbench-registry")).text
+    shown = {card["name"]: card["name"] for card in builtin_cards()}
+    for name, text in (shown | {"equation_4": "4.263", "nightingale_2": "31%", "tsang": "comparison only"}).items():
+        address = reverse("workbench-card", args=[name])
+        assert address in listed
+        assert text in as_admin.get(address).text
+    assert as_admin.get(reverse("workbench-card", args=["trained_1" + "0" * 30])).status_code == 404

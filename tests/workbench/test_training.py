@@ -1,5 +1,6 @@
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from analytics.training import catalogue
 from analytics.workbench import runs, tables, train_job
@@ -149,3 +150,17 @@ def test_a_version_whose_study_was_deleted_says_so(as_admin, site_admin, committ
     assert (Study.objects.count(), stored_files()) == (0, {version.path.split("/")[1]})
     assert "study was deleted" in as_admin.post(reverse("workbench-again", args=[version.run_id]), follow=True).text
     assert "P1" not in str([*Version.objects.values("card", "predictions"), *Run.objects.values("report")])
+
+
+def test_a_comparison_leaves_out_a_platform_user_whom_a_model_learned_from_elsewhere(site_admin, study, person):
+    person.research_consent_at = timezone.now()
+    person.save()
+    options = {"sensors": "chair", "all_sets": "no", "elimination": "no", "validation": "participant"}
+    study.participants.filter(code="Simulated user 1").update(person=person)
+    version = finished(start_training(site_admin, study, "actidote_regression", options)).version
+    another = Study.objects.create(name="Another", simulated=True, simulation=study.simulation)
+    study.participants.exclude(person=person).update(study=another)
+    another.participants.filter(code="Simulated user 2").update(person=person)
+    report = finished(runs.start(site_admin, "compare", "", another, request={"entry": version.name})).report
+    assert "of 2 wheelchair users" in report["headline"]["text"]
+    assert "Simulated user 2" not in str(report)
