@@ -1,7 +1,8 @@
 """Tokens on the API."""
 
-from typing import Any
+from typing import Any, cast
 
+from django.utils.functional import SimpleLazyObject
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
@@ -25,7 +26,7 @@ class BearerToken(BaseAuthentication):
         if token is None:
             raise AuthenticationFailed("This token is unknown or was revoked. Make a new one on the devices page.")
         tokens.note_contact(token)
-        return token.person, token
+        return cast(User, SimpleLazyObject(lambda: token.person)), token
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

@@ -9,6 +9,9 @@ from django.utils import timezone
 from accounts.models import Token, User
 
 _CONTACT_PRECISION = timedelta(seconds=20)  # A phone calls every second; not each call is worth a write.
+# Written out, since building this query costs a phone's request more than reading its samples does.
+_FIND = """SELECT token.* FROM accounts_token token JOIN accounts_user person ON person.id = token.person_id
+           WHERE token.digest = %s AND token.revoked_at IS NULL AND person.is_active"""
 
 
 def digest(secret: str) -> str:
@@ -23,8 +26,7 @@ def issue(person: User, placement: str = "", platform: str = "", label: str = ""
 
 
 def find(secret: str) -> Token | None:
-    tokens = Token.objects.select_related("person").filter(digest=digest(secret))
-    return next((token for token in tokens if token.revoked_at is None and token.person.is_active), None)
+    return next(iter(Token.objects.raw(_FIND, [digest(secret)])), None)
 
 
 def revoke(token: Token) -> None:

@@ -16,6 +16,9 @@ def to_parquet(stream: Stream) -> bytes:
     table = pa.Table.from_arrays(columns, ["time", *names], metadata={_VERSION_KEY: str(FORMAT_VERSION).encode()})
     sink = pa.BufferOutputStream()
     encoding = {"time": "DELTA_BINARY_PACKED"}
+    some = stream.values[:: len(stream) // 2000 + 1, 0]
+    if len(np.unique(some)) > len(some) / 2:  # A phone's values seldom repeat, so a dictionary only costs.
+        encoding, names = encoding | dict.fromkeys(names, "BYTE_STREAM_SPLIT"), []
     pq.write_table(table, sink, compression="zstd", use_dictionary=names, column_encoding=encoding)
     return bytes(sink.getvalue())
 
