@@ -27,6 +27,7 @@ def _prepare(address: str) -> None:
 
     password = _password()
     people.create_accounts(password)
+    people.note_contacts()
     for character, days_ago in tqdm(list(history.person_days(range(_FIRST_DAYS))), "Newest days", disable=None):
         history.add_day(character, days_ago)
     print(f"\nAll these people, and all their data, are simulated. Sign in at {address}/ as:\n")

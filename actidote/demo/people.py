@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from accounts import tokens
-from accounts.models import User
+from accounts.models import Token, User
 from actidote.demo.cast import ADMIN, CAST, CLINICIAN, DAYS, Character, evening_zone
 from dashboard.models import Goal
 
@@ -34,10 +34,17 @@ def create_accounts(password: str) -> None:
 
 def _furnish(person: User, character: Character, clinician: User) -> None:
     joined = timezone.now() - timedelta(days=DAYS)
-    heard = timezone.now() - timedelta(days=character.days_ago.start)
     person.masses.create(since=joined.date(), mass_kg=character.persona.mass_kg)
     person.shares.create(clinician=clinician)
     for placement in _DEVICES.keys() & dict(character.streams).keys():
         tokens.issue(person, placement, label=_DEVICES[placement])
     person.shares.update(created_at=joined)
-    person.tokens.update(created_at=joined, last_contact_at=heard, last_samples_at=heard)
+    person.tokens.update(created_at=joined)
+
+
+def note_contacts() -> None:
+    """On each start, or a demo that is opened again days later would show every device as silent."""
+    for character in CAST:
+        heard = timezone.now() - timedelta(days=character.days_ago.start)
+        devices = Token.objects.filter(person__username=character.username, label__in=_DEVICES.values())
+        devices.update(last_contact_at=heard, last_samples_at=heard)
