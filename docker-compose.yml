@@ -49,7 +49,7 @@ services:
 
   worker:  # Days. On a busy machine requests come first: the usual share is 1024.
     <<: *celery
-    cpu_shares: 256
+    cpu_shares: 512
     command: >-
       celery -A actidote worker --hostname worker@%h --queues days,upkeep
       --concurrency ${ACTIDOTE_WORKER_PROCESSES:-2} --without-gossip --without-mingle

@@ -3,24 +3,23 @@
 import io
 import json
 from collections.abc import Iterable
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from contextlib import suppress
+from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
 from ingestion.api.conventions import MAX_BODY_BYTES
 from ingestion.readers.errors import OverLimit
 from ingestion.readers.limits import check_upload, size_text
 
 STALLED_AFTER_S = 30  # A phone that has lost its signal then gives its thread back.
+_HEARD_OUT_BYTES, _HEARD_OUT_PAUSE_S = 4 * MAX_BODY_BYTES, 1
+_BLOCK_BYTES = 1 << 16
 
 
 def with_bounded_bodies(application: WSGIApplication) -> WSGIApplication:
-    def respond(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        if socket := environ.get("gunicorn.socket"):
-            socket.settimeout(STALLED_AFTER_S)
-        length = environ.get("CONTENT_LENGTH", "")
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         try:
-            if length.isdecimal():
-                check_upload(int(length))
-            elif "HTTP_TRANSFER_ENCODING" in environ:
+            check_upload(_declared(environ))
+            if "HTTP_TRANSFER_ENCODING" in environ and not environ.get("CONTENT_LENGTH"):
                 _measure(environ)
         except OverLimit as error:
             return _refuse(start_response, "413 Content Too Large", str(error))
@@ -28,7 +27,32 @@ def with_bounded_bodies(application: WSGIApplication) -> WSGIApplication:
             return _refuse(start_response, "408 Request Timeout", "The upload broke off. Send it again.")
         return application(environ, start_response)
 
+    def respond(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        socket, body = environ.get("gunicorn.socket"), environ["wsgi.input"]
+        if socket is None:  # Waitress has the whole body before it calls.
+            return answer(environ, start_response)
+        socket.settimeout(STALLED_AFTER_S)
+        response = answer(environ, start_response)
+        if _declared(environ) <= _HEARD_OUT_BYTES:
+            socket.settimeout(_HEARD_OUT_PAUSE_S)
+            _hear_out(body)
+            socket.settimeout(STALLED_AFTER_S)
+        return response
+
     return respond
+
+
+def _declared(environ: WSGIEnvironment) -> int:
+    length = environ.get("CONTENT_LENGTH", "")
+    return int(length) if length.isdecimal() else 0
+
+
+def _hear_out(body: InputStream) -> None:
+    """Many senders read no answer until they have sent everything, and would take a refusal for a lost connection."""
+    with suppress(OSError):
+        for _ in range(_HEARD_OUT_BYTES // _BLOCK_BYTES):
+            if not body.read(_BLOCK_BYTES):
+                return
 
 
 def _measure(environ: WSGIEnvironment) -> None:

@@ -49,6 +49,7 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     worker_prefetch_multiplier=1,
+    worker_proc_alive_timeout=60,  # On a busy machine a new process can need more than Celery's 4 s.
     worker_cancel_long_running_tasks_on_connection_loss=False,
     beat_scheduler="celery.beat:Scheduler",
     beat_schedule={"sweep": {"task": "sweep", "schedule": _SWEEP_EVERY_S, "options": {"expires": 6 * _SWEEP_EVERY_S}}},

@@ -120,6 +120,7 @@ def run(kind: str, target: int) -> bool:
     claim = Claim(job)
     try:
         if job.tries > MOST_TRIES:
+            logger.error("Job %s %s stopped its worker %s times, and is set aside.", kind, target, MOST_TRIES)
             _give_up(claim, DIED)
             return True
         with _heartbeat(claim):

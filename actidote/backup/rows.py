@@ -61,7 +61,7 @@ def load(model: type[Model], piece: bytes) -> None:
     names, *rows = map(json.loads, gzip.decompress(piece).splitlines())
     by_name = {field.attname: field for field in model._meta.local_concrete_fields}
     fields, quote = [by_name[name] for name in names], connection.ops.quote_name
-    columns, places = ", ".join(quote(field.column) for field in fields), ", ".join(["%s"] * len(fields))
+    columns, places = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
     values = [
         [f.get_db_prep_save(f.to_python(_without_nul(value)), connection) for f, value in zip(fields, row, strict=True)]
         for row in rows

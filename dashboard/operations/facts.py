@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
@@ -19,7 +20,7 @@ from ingestion.models import Batch, Job, Part, StaleSpan
 KINDS = {"analyse": "Working out days", "read": "Reading files", "train": "Training", "recompute": "Redoing all days"}
 _LATE_S = 300
 _LEAST_FREE_BYTES = 2 * 10**9
-_SUMS_KEPT_S = 60
+_MANY_FILES, _SUMS_KEPT_S = 100_000, 600  # Adding up that many is too slow to do for each look.
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def gather() -> Facts:
     now, swept_at = timezone.now(), last_swept_at()
     staged = Batch.objects.filter(leftover=False).aggregate(count=Count("pk"), oldest=Min("received_at"))
     without_mass = StaleSpan.objects.exclude(Exists(BodyMass.objects.filter(person=OuterRef("person"))))
-    files, size = cache.get_or_set("stored-samples", _stored_samples, _SUMS_KEPT_S) or (0, 0)
+    files, size = cache.get("stored-samples") or _stored_samples()
     return Facts(
         queues=_queues(),
         staged_batches=staged["count"],
@@ -105,7 +106,7 @@ def _queues() -> list[Queue]:
     )
     found = {}
     for row in rows:
-        counts = dict(row)
+        counts: dict[str, Any] = dict(row)
         wait_s = (now - (counts.pop("since") or now)).total_seconds()
         found[row["kind"]] = Queue(**counts, longest_wait_s=max(wait_s, 0))
     return [found.get(kind, Queue(kind)) for kind in KINDS]
@@ -113,6 +114,8 @@ def _queues() -> list[Queue]:
 
 def _stored_samples() -> tuple[int, int]:
     sums = Part.objects.exclude(path="").aggregate(files=Count("pk"), size=Sum("size_bytes", default=0))
+    if sums["files"] > _MANY_FILES:
+        cache.set("stored-samples", (sums["files"], sums["size"]), _SUMS_KEPT_S)
     return sums["files"], sums["size"]
 
 

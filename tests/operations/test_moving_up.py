@@ -1,0 +1,59 @@
+"""From a trial on SQLite to PostgreSQL and Celery, with no other setting."""
+
+import secrets
+import subprocess
+
+import pytest
+
+from tests.factories import NOON_S, as_csv, outing
+from tests.running.processes import Trial
+
+pytestmark = pytest.mark.services
+MAKE_SIMULATED = "UPDATE accounts_user SET simulated = true, password = 'md5$a$b'"
+
+
+@pytest.fixture(scope="module")
+def stack():
+    from benchmarks.stack import Stack
+
+    with Stack(services=()) as stack:
+        yield stack
+
+
+def test_a_trial_moves_to_postgresql_and_a_plain_worker(stack, tmp_path):
+    with Trial(tmp_path) as trial:
+        device, read = trial.add_person()
+        trial.start()
+        trial.request("POST", "uploads/", device, files={"file": as_csv(outing())})
+        before = trial.days(read)
+        restore = f"DATABASE_URL={stack.env['DATABASE_URL']} actidote restore -"
+        assert "Accounts: 1" in trial.run("sh", "-c", f"actidote backup - | {restore}")
+        trial.kill()
+        trial.env |= {name: stack.env[name] for name in ("DATABASE_URL", "REDIS_URL")}
+        stack.own_env["plain"] = {"ACTIDOTE_DATA_DIR": trial.env["ACTIDOTE_DATA_DIR"]}
+        stack.spawn("plain", ["celery", "-A", "actidote", "worker"])
+        trial.start()
+        assert trial.days(read) == before
+        trial.request("POST", "uploads/", device, files={"file": as_csv(outing(start_s=NOON_S + 600))})
+        try:
+            assert trial.days(read)[0]["recorded_minutes"] == 8
+        finally:
+            print(stack.log("plain"))
+        stack.kill("plain")
+
+
+@pytest.mark.parametrize("service", ["web", "worker"])
+def test_production_does_not_start_without_a_secret_or_with_demo_accounts(stack, service):
+    def last_words(**env):
+        env = stack.env | {"ACTIDOTE_PRODUCTION": "1", "DATABASE_URL": database} | env
+        env["GUNICORN_CMD_ARGS"] = f"--bind=127.0.0.1:{stack.ports['web']}"
+        done = subprocess.run(stack.command(service), env=env, capture_output=True, text=True, timeout=300)
+        assert done.returncode == 2
+        [line] = done.stderr.splitlines()
+        return line
+
+    database = stack.create_database(service)
+    assert "ACTIDOTE_SECRET_KEY" in last_words()
+    stack.run("actidote", "adduser", "demo-user", "--role", "user", DATABASE_URL=database)
+    stack.run("psql", database, "-c", MAKE_SIMULATED)
+    assert "demo's accounts" in last_words(ACTIDOTE_SECRET_KEY=secrets.token_hex(32))
