@@ -72,7 +72,7 @@ def _levels(grid: Grid, each: Features) -> Features:
 
 
 def _flatness(grid: Grid, each: Features) -> Features:
-    """A sensor's noise is alike in all directions and bands; an occupant rocks a chair, and the ground also lifts it."""
+    """A sensor's noise is alike in all directions and bands; an occupant rocks a chair; the ground also lifts it."""
     result = {}
     for reach in (1, 5):
         means = dict(

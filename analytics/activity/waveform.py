@@ -17,7 +17,7 @@ _PAIRS = {
 
 
 def waveform_features(signal: Floats, gravity: Floats, moving: Mask, covered: Mask) -> dict[str, Floats]:
-    """Means over 9 s, in which a second that is not `moving` counts as zero. Most of a day is not, and costs nothing."""
+    """Means over 9 s, in which a second that is not `moving` counts as zero. So most of a day costs nothing."""
     kept = near(moving, 2)
     kept[0] = True
     each, directions = _each_second(signal[:, kept], np.repeat(gravity[:, kept], 2, axis=2))

@@ -12,7 +12,7 @@ from analytics.activity.card import builtin_version
 from analytics.pipeline.plan import Model, Plan
 from ingestion.readers.streams import US_PER_S
 
-EVIDENCE_VERSION = f"1.{builtin_version()}"  # Raise the number whenever a column comes to hold something else.
+EVIDENCE_VERSION = f"2.{builtin_version()}"  # Raise the number whenever a column comes to hold something else.
 
 # Name: type and number of columns. All are zero where nothing was recorded.
 _GROUPS: dict[str, tuple[type, int]] = {
@@ -21,7 +21,8 @@ _GROUPS: dict[str, tuple[type, int]] = {
     "chair_gravity": (np.float32, 3),  # Mean acceleration.
     "chair_sway": (np.float32, 6),  # Covariance of the level acceleration from 0.3 to 3.5 Hz,
     "chair_lunge": (np.float32, 3),  # and its third moment.
-    "chair_stir": (np.float32, 1),  # SD of the second's own low-passed acceleration.
+    "chair_stir": (np.float32, 1),  # SD of the second's own low-passed acceleration,
+    "chair_shake": (np.float32, 1),  # and of its samples as recorded.
     "wrist_covered": (np.uint8, 1),
     "wrist_votes": (np.uint8, 4),
     "wrist_magnitude": (np.float32, 2),  # Mean and variance, low-passed.

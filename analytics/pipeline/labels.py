@@ -79,7 +79,7 @@ def _silent(covered: Mask) -> Opinion:
 def _chair(evidence: Evidence, covered: Mask) -> Opinion:
     if not covered.any():
         return _silent(covered)
-    opinion = fusion.chair_opinion(evidence.group("chair_votes"), covered)
+    opinion = fusion.chair_opinion(evidence.group("chair_votes"), evidence.columns["chair_shake"], covered)
     stirs = wear.chair_stirs(evidence.start_s, covered, evidence.columns["chair_stir"])
     return Opinion(opinion.labels * wear.occupied(covered, stirs | (opinion.labels > Activity.REST)), opinion.drive)
 

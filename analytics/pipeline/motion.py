@@ -14,7 +14,7 @@ MOVEMENT_BAND_HZ = (0.3, 3.5)  # The band of human movement (Doshmanziari 2025);
 _MOVEMENT = Filter(
     difference(low_pass(MOVEMENT_BAND_HZ[1], 2, RATE_HZ), low_pass(MOVEMENT_BAND_HZ[0], 5, RATE_HZ)), RATE_HZ
 )
-_LEAST_VOTES_FOR_PUSHES = 30
+_LEAST_VOTES_FOR_PUSHES = 25
 
 
 def measure_chair(into: Evidence, grid: Grid, forest: Forest, pushes_everywhere: bool) -> None:
@@ -29,6 +29,7 @@ def measure_chair(into: Evidence, grid: Grid, forest: Forest, pushes_everywhere:
         "chair_gravity": grid.mean,
         "chair_sway": vectors.covariance(level),
         "chair_lunge": vectors.third_moment(level),
+        "chair_shake": np.sqrt(grid.variance.sum(axis=0)),
         "chair_stir": np.sqrt(vectors.variance(grid.signal).sum(axis=0)),
     }
     for name, values in groups.items():

@@ -13,11 +13,10 @@ _LEVEL_REACH_S = 900
 _REMOUNT_DEG = 20
 _REMOUNT_GAP_S = 60
 _STOP_S = 20
-_AXIS_REACH_S = 60
+_AXIS_REACH_S = 240
 _OVER_SWERVING = 1.3
-_STARTS_REACH_S = 300
 _CLEAR_START_M_S = 0.4
-_CLEAR_SKEW = 0.5  # The drive is briefer and harder than the coast, though not in every style.
+_CLEAR_SKEW = 1.0  # The drive is briefer and harder than the coast, though not in every style, nor on a hill.
 
 
 def climbing(
@@ -51,7 +50,7 @@ def _setting_off(gravity: Floats, still: Mask, rolling: Mask) -> Floats:
     starts = rolling & (shifted(window_count(still, 2, 0), -1) == 3)
     before = shifted(window_mean(gravity, still, 2, 0), -2)
     gained = 4 * (window_mean(gravity, still | rolling, 1, 2) - before)
-    return window_mean(gained, starts, _STARTS_REACH_S, _STARTS_REACH_S)
+    return window_mean(gained, starts, _AXIS_REACH_S, _AXIS_REACH_S)
 
 
 def _level(start_s: int, gravity: Floats, still: Mask, rolling: Mask, driven: Mask) -> Floats:
