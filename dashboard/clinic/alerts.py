@@ -1,6 +1,6 @@
 """When a patient needs attention, and why. The thresholds are this project's own: no guideline gives any."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -48,10 +48,13 @@ class Mean:
     pushes: float
 
     @classmethod
-    def of(cls, valid_days: Sequence[tuple[float, int]]) -> "Mean":
-        """From each day's active minutes and pushes."""
-        count = len(valid_days)
-        return cls(count, *(sum(column) / count for column in zip(*valid_days, strict=True))) if count else cls(0, 0, 0)
+    def of(cls, parts: Iterable["Mean"]) -> "Mean":
+        days, minutes, pushes = 0, 0.0, 0.0
+        for part in parts:
+            days += part.days
+            minutes += part.days * part.active_minutes
+            pushes += part.days * part.pushes
+        return cls(days, minutes / (days or 1), pushes / (days or 1))
 
 
 def changes(recent: Mean, earlier: Mean, scale: str) -> list[Alert]:

@@ -7,12 +7,12 @@ from django.utils.safestring import SafeString
 
 from accounts.models import User
 from dashboard import labels, units
-from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS
-from dashboard.clinic.standing import SPAN_DAYS, Standing
+from dashboard.clinic.alerts import RECENT_DAYS
+from dashboard.clinic.standing import EARLIER_WEEKS, Standing
 
-_HEIGHT, _STEP = 30, 4
+_HEIGHT, _WEEK_WIDTH, _DAY_WIDTH = 30, 21, 8
+_WIDTH = EARLIER_WEEKS * _WEEK_WIDTH + RECENT_DAYS * _DAY_WIDTH
 _LEAST_MINUTES = 10  # Or a minute a day would fill the picture.
-_BARS = [[f"M{_STEP * x + 2} {_HEIGHT}v-{y + 1}" for y in range(_HEIGHT)] for x in range(SPAN_DAYS)]
 
 
 def cells(standing: Standing) -> SafeString:
@@ -45,18 +45,22 @@ def _minutes(standing: Standing) -> str:
 
 
 def _trend(standing: Standing) -> str:
-    """A bar of active minutes for each day, and the means in words."""
-    if not standing.points:
+    """Active minutes: a wide bar for each earlier week's mean valid day, and a narrow one for each recent day."""
+    bars = [("earlier", n * _WEEK_WIDTH, _WEEK_WIDTH, week.active_minutes) for n, week in standing.weeks.items()]
+    for day in standing.recent_days:
+        x = _WIDTH - (standing.today - day.date).days * _DAY_WIDTH
+        if day.worn_minutes:
+            bars.append(("recent" if day.valid else "brief", x, _DAY_WIDTH, day.active_minutes(standing.person.scale)))
+    if not bars:
         return '<span class="muted">No data</span>'
-    per_minute = (_HEIGHT - 1) / max(_LEAST_MINUTES, *[point[2] for point in standing.points])
-    paths = {"ground": f"M0 {_HEIGHT}.5h{_STEP * SPAN_DAYS}", "brief": "", "earlier": "", "recent": ""}
-    for place, valid, minutes, _ in standing.points:
-        kind = "brief" if not valid else "recent" if place >= EARLIER_DAYS else "earlier"
-        paths[kind] += _BARS[place][round(minutes * per_minute)]
+    per_minute = (_HEIGHT - 1) / max(_LEAST_MINUTES, *[bar[3] for bar in bars])
+    paths = {"ground": f"M0 {_HEIGHT}h{_WIDTH}v1H0", "brief": "", "earlier": "", "recent": ""}
+    for kind, x, width, minutes in bars:
+        paths[kind] += f"M{x + 1} {_HEIGHT}v-{1 + round(minutes * per_minute)}h{width - 2}V{_HEIGHT}"
     drawn = "".join(f'<path class="{kind}" d="{path}"/>' for kind, path in paths.items() if path)
     words = "No recent valid day"
     if standing.recent.days:
         before = f", was {units.number(standing.earlier.active_minutes)}" * bool(standing.earlier.days)
         words = f"{units.number(standing.recent.active_minutes)} min a day{before}"
-    box = f"0 0 {_STEP * SPAN_DAYS} {_HEIGHT + 1}"
+    box = f"0 0 {_WIDTH} {_HEIGHT + 1}"
     return f'<svg class="spark" viewBox="{box}" aria-hidden="true">{drawn}</svg><span class="sub">{words}</span>'

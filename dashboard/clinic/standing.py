@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from django.db.models import Max
+from django.db.models import Avg, Case, Count, F, Max, When
 from django.utils import timezone
 
 from accounts.access import visible_people
@@ -17,11 +17,7 @@ from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS, Alert, Device, Me
 from dashboard.models import Goal
 from ingestion.models import Recording
 
-SPAN_DAYS = RECENT_DAYS + EARLIER_DAYS
-# Which day of the span it is, from 0; whether it is valid; its active minutes; its pushes.
-# A plain tuple, since a panel has thousands.
-Point = tuple[int, bool, float, int]
-_COLUMNS = ("date", "valid", "worn_minutes", "moderate_minutes", "vigorous_minutes", "sci_moderate_minutes", "pushes")
+EARLIER_WEEKS = EARLIER_DAYS // 7
 
 
 @dataclass(frozen=True)
@@ -29,7 +25,8 @@ class Standing:
     """Recent means the last seven finished days, in the patient's own time zone."""
 
     person: User
-    points: list[Point]  # The finished days of the span with time worn.
+    today: date
+    weeks: dict[int, Mean]  # The earlier days in sevens, from 0, where there are valid ones.
     recent_days: list[goals.Effort]
     so_far: goals.Effort | None
     recent: Mean
@@ -52,7 +49,7 @@ class Standing:
     @property
     def remark(self) -> str:
         """Without an alert: whether that means all is well, or only that too little is known."""
-        if self.silent_for is None and not self.points and not self.so_far:
+        if self.silent_for is None and not self.weeks and not self.recent_days and not self.so_far:
             return "Waiting for the first data" if self.has_device else "No device or file yet"
         if not self.recent_days and not self.so_far:
             return "No data in these days"
@@ -70,7 +67,9 @@ def standings(people: Sequence[User]) -> list[Standing]:
     now, ids = timezone.now(), [person.pk for person in people]
     todays = {person.pk: now.astimezone(person.zone).date() for person in people}
     current = _goals(todays)
-    points, days = _days(people, todays, current)
+    # No time zone's date is more than a day from UTC's.
+    days = goals.efforts(people, now.date() - timedelta(days=RECENT_DAYS + 1), now.date() + timedelta(days=1))
+    weeks = _earlier_weeks(people, todays)
     by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
     uploads = dict(by_hand)
     devices = defaultdict(list)
@@ -82,7 +81,7 @@ def standings(people: Sequence[User]) -> list[Standing]:
         if revoked_at is None:
             devices[pk].append(Device(placement, paired_at, sent_at))
     return [
-        _standing(person, points[pk], days[pk], current[pk], devices[pk], uploads.get(pk), calls[pk], now)
+        _standing(person, weeks[pk], days[pk], current[pk], devices[pk], uploads.get(pk), calls[pk], now)
         for person, pk in zip(people, ids, strict=True)
     ]
 
@@ -95,33 +94,28 @@ def _goals(todays: dict[int, date]) -> dict[int, Goal]:
     return {pk: goals.goal_in(histories[pk], today) if pk in histories else default for pk, today in todays.items()}
 
 
-def _days(
-    people: Sequence[User], todays: dict[int, date], current: dict[int, Goal]
-) -> tuple[dict[int, list[Point]], dict[int, list[goals.Effort]]]:
-    """The span's points, and the recent days with today. Summaries are opened only where a goal asks for strength."""
-    points: dict[int, list[Point]] = defaultdict(list)
-    recent: dict[int, list[goals.Effort]] = defaultdict(list)
-    if not people:
-        return points, recent
-    first, last = min(todays.values()) - timedelta(days=SPAN_DAYS), max(todays.values())
-    starts = {pk: today.toordinal() - SPAN_DAYS for pk, today in todays.items()}
+def _earlier_weeks(people: Sequence[User], todays: dict[int, date]) -> dict[int, dict[int, Mean]]:
+    """Averaged by the database, in one query for each date that is today somewhere: three at most."""
     on_sci = {person.pk for person in people if person.scale == User.Scale.SCI}
-    lifters = {pk for pk, goal in current.items() if goal.kind == Goal.Kind.SCI_FITNESS}
-    rows = Day.objects.filter(person__in=todays, date__range=(first, last)).values_list("person", *_COLUMNS)
-    for pk, day, valid, worn, moderate, vigorous, sci, pushes in rows:
-        place = day.toordinal() - starts[pk]
-        if worn and 0 <= place < SPAN_DAYS:
-            points[pk].append((place, valid, sci if pk in on_sci else moderate + vigorous, pushes))
-        if place >= EARLIER_DAYS and pk not in lifters:
-            recent[pk].append(goals.Effort(day, valid, worn, moderate, vigorous, sci, pushes))
-    with_strength = [person for person in people if person.pk in lifters]
-    recent.update(goals.efforts(with_strength, first + timedelta(days=EARLIER_DAYS), last))
-    return points, recent
+    found: dict[int, dict[int, Mean]] = defaultdict(dict)
+    for today in set(todays.values()):
+        first = today - timedelta(days=RECENT_DAYS + EARLIER_DAYS)
+        ends = [first + timedelta(weeks=n + 1) for n in range(EARLIER_WEEKS)]
+        ids = [pk for pk, own in todays.items() if own == today]
+        days = Day.objects.filter(person__in=ids, valid=True, date__gte=first, date__lt=ends[-1])
+        by_week = days.annotate(week=Case(*(When(date__lt=end, then=n) for n, end in enumerate(ends))))
+        active = Avg(F("moderate_minutes") + F("vigorous_minutes"))
+        rows = by_week.values_list("person", "week").annotate(
+            days=Count("date"), standard=active, sci=Avg("sci_moderate_minutes"), mean_pushes=Avg("pushes")
+        )
+        for pk, week, count, standard, sci, pushes in rows:
+            found[pk][week] = Mean(count, sci if pk in on_sci else standard, pushes)
+    return found
 
 
 def _standing(
     person: User,
-    points: list[Point],
+    weeks: dict[int, Mean],
     stored: list[goals.Effort],
     goal: Goal,
     devices: list[Device],
@@ -132,15 +126,16 @@ def _standing(
     today = now.astimezone(person.zone).date()
     first = today - timedelta(days=RECENT_DAYS)
     recent_days = [day for day in stored if first <= day.date < today]
-    recent = Mean.of([(minutes, pushes) for place, valid, minutes, pushes in points if valid and place >= EARLIER_DAYS])
-    earlier = Mean.of([(minutes, pushes) for place, valid, minutes, pushes in points if valid and place < EARLIER_DAYS])
+    recent = Mean.of([Mean(1, day.active_minutes(person.scale), day.pushes) for day in recent_days if day.valid])
+    earlier = Mean.of(weeks.values())
     contact = max(filter(None, [uploaded_at, *calls]), default=None)
     found = [*alerts.changes(recent, earlier, person.scale), *alerts.silence(devices, uploaded_at, now)]
     if contact:  # Or else its days are self-reports alone.
         found += alerts.wear(person, recent_days, devices, today, now)
     return Standing(
         person=person,
-        points=points,
+        today=today,
+        weeks=weeks,
         recent_days=recent_days,
         so_far=next((day for day in stored if day.date == today and day.worn_minutes), None),
         recent=recent,

@@ -50,6 +50,15 @@ def test_a_fall_names_its_scale_and_counts_valid_finished_days_only(person):
     }
 
 
+def test_each_earlier_day_weighs_the_same_whichever_week_it_is_in(person):
+    person.scale = "sci"
+    add_days(person, [8, 9, 14], moderate=10, light=0)
+    add_days(person, [15], moderate=50, light=0)
+    [standing] = standings([person])
+    assert {week: mean.days for week, mean in standing.weeks.items()} == {2: 1, 3: 3}
+    assert standing.earlier == Mean(4, 20, 1500)
+
+
 def test_days_without_data_are_no_fall(person):
     pair(person)
     add_days(person, [1, 3, 5, 7, *EARLIER])
@@ -134,6 +143,7 @@ def test_the_days_are_the_patients_own(person, zone):
 
 def test_the_demo_raises_the_alerts_of_devices_and_wear(db):
     people.create_accounts("unused")
+    people.note_contacts()
     for character in CAST:
         patient = User.objects.get(username=character.username)
         add_days(patient, character.days_ago, worn_hours=character.persona.worn_hours)
@@ -150,7 +160,7 @@ def test_the_demos_habits_change_enough_on_any_weekday(weekday):
             persona, day = character.persona_at(n), date(2027, 3, 1) + timedelta(days=15 * weekday - n)
             pushing = (Activity.PROPULSION, Activity.PROPULSION_UPHILL)
             seconds = sum(step.seconds for step in plan_day(persona, day)[1] if step.activity in pushing)
-            days.append((seconds / 60, round(seconds * persona.cadence_hz)))
+            days.append(Mean(1, seconds / 60, seconds * persona.cadence_hz))
         return Mean.of(days)
 
     found = {
