@@ -61,7 +61,8 @@ def _request(recording: Recording) -> tuple[object, ...]:
 
 
 def _from_original(recording: Recording, stack: ExitStack) -> Reading:
-    path = stack.enter_context(local_path(stack.enter_context(default_storage.open(recording.original))))
+    original = stack.enter_context(default_storage.open(recording.original))
+    path = stack.enter_context(local_path(original, recording.name))
     return formats.read(path, ReadOptions(recording.given_timezone or recording.person.timezone, recording.given_start))
 
 

@@ -1,6 +1,8 @@
 """Taking in a whole file."""
 
 import hashlib
+import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -41,7 +43,7 @@ def accept_file(
     known = same.first()
     if known and known.state != Recording.State.FAILED and not (start and known.state == Recording.State.NEEDS_START):
         return known, False
-    with local_path(file) as path:
+    with local_path(file, file.name or "") as path:
         next(formats.read(path, ReadOptions(timezone or person.timezone, start)).blocks, None)
     with NewFiles(person_folder(person.pk)) as files:
         original = files.save(file)
@@ -70,15 +72,20 @@ def file_key(digest: str, placement: str) -> str:
 
 
 @contextmanager
-def local_path(file: File | IO[Any]) -> Iterator[Path]:
-    """A path that a reader can open, to the file itself where it is on this machine."""
-    name = getattr(getattr(file, "file", None), "name", None)
-    if isinstance(name, str) and Path(name).is_absolute() and Path(name).is_file():
-        yield Path(name)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "upload"
-        file.seek(0)
-        with path.open("wb") as copy:
-            shutil.copyfileobj(file, copy)
+def local_path(file: File | IO[Any], name: str = "") -> Iterator[Path]:
+    """A path that a reader can open. It carries `name`, as nothing else marks Sensor Logger's lone gyroscope file."""
+    with tempfile.TemporaryDirectory(prefix="actidote-") as folder:
+        path = Path(folder) / (re.sub("[^A-Za-z]", "", name)[:100] or "upload")
+        if not _linked(file, path):
+            file.seek(0)
+            with path.open("wb") as copy:
+                shutil.copyfileobj(file, copy)
         yield path
+
+
+def _linked(file: File | IO[Any], path: Path) -> bool:
+    own = getattr(getattr(file, "file", None), "name", None)
+    if os.name != "posix" or not (isinstance(own, str) and Path(own).is_absolute() and Path(own).is_file()):
+        return False
+    path.symlink_to(own)
+    return True

@@ -23,14 +23,6 @@ def read_sheets(path: Path) -> dict[str, list[list[str]]]:
     return {"": rows}
 
 
-def read_rows(path: Path) -> list[list[str]]:
-    """The first sheet that holds anything."""
-    for rows in read_sheets(path).values():
-        if any(rows):
-            return rows
-    raise BadInput("The file is empty. Save the table again.")
-
-
 def rows_of(source: text.Source, separator: str | None = None) -> list[list[str]]:
     data = bytearray()
     for chunk in source([]):

@@ -40,12 +40,6 @@ class Message:
         return self._alone[0]
 
     @property
-    def halves(self) -> list[Rows]:
-        """Motion and gravity rows that have no partner in this message."""
-        waiting = self._alone[1]
-        return [rows for rows in waiting.rows.values() if len(rows)] if waiting else []
-
-    @property
     def advice(self) -> str:
         """What the person can mend in the app, if the other messages are like this one."""
         return sources.NO_GRAVITY if sources.lacks_gravity(self.rows) else ""

@@ -68,7 +68,6 @@ def test_messages_2_0_1_1_give_300_samples_in_order():
 def test_motion_waits_for_gravity_that_comes_in_a_later_round():
     motion = message([reading("accelerometer", at, x=1, y=0, z=0) for at in range(5)])
     gravity = message([reading("gravity", at) for at in range(5)])
-    assert [len(rows) for rows in parse(motion, None).halves] == [5]
     assert live([[motion]], None) == {}
     np.testing.assert_allclose(live([[motion], [gravity]], None)["acceleration", False].values, [[1, 0, 9.8]] * 5)
 

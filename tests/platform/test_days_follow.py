@@ -58,6 +58,12 @@ def test_a_wrong_clock_is_corrected_also_where_the_file_was_kept(person):
     assert [day.date for day in days(person)] == [date(2026, 3, 3)]
 
 
+def test_a_lone_gyroscope_file_is_read_as_on_the_command_line(person):
+    rows = "".join(f"{NOON_S * 10**9 + n * 40_000_000},{n / 25},0,0,{3 + n % 25 / 50}\n" for n in range(500))
+    accept_file(person, ContentFile(f"time,seconds_elapsed,z,y,x\n{rows}".encode(), "Gyroscope.csv"), "wheel")
+    assert days(person)[0].distance_m == pytest.approx(3.24 * 0.3 * 20, rel=0.06)
+
+
 def test_a_new_mass_applies_from_its_date_on(person):
     for shift in (0, 86_400):
         record(person, outing(start_s=NOON_S + shift))

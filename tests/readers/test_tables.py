@@ -181,15 +181,13 @@ def test_a_broken_line_in_the_middle_costs_no_other(read, line):
     ids=range(4),
 )
 def test_a_small_table_is_read_whole_with_its_line_numbers(save, content):
-    assert rows.read_rows(save(content)) == [["name", "kg"], [], ["Zoë", "70,5"]]
+    assert list(rows.read_sheets(save(content)).values())[-1] == [["name", "kg"], [], ["Zoë", "70,5"]]
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"), [(b"", "empty"), (bytes(range(256)), "not a table"), (b"PK\3\4", "damaged")]
-)
+@pytest.mark.parametrize(("content", "cause"), [(bytes(range(256)), "not a table"), (b"PK\3\4", "damaged")])
 def test_a_small_table_that_is_none_is_refused(save, content, cause):
     with pytest.raises(BadInput, match=cause):
-        rows.read_rows(save(content))
+        rows.read_sheets(save(content))
 
 
 @pytest.mark.parametrize(
