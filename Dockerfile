@@ -1,7 +1,7 @@
 FROM caddy:2 AS proxy
-RUN adduser -D -u 10001 proxy && chown -R proxy /data /config
+RUN adduser -D -u 10001 actidote && chown -R actidote /data /config
 COPY deploy/Caddyfile /etc/caddy/Caddyfile
-USER proxy
+USER actidote
 
 FROM python:3.11-slim AS build
 WORKDIR /source

@@ -11,7 +11,7 @@ from ingestion.readers.errors import OverLimit
 from ingestion.readers.limits import check_upload, size_text
 
 STALLED_AFTER_S = 30  # A phone that has lost its signal then gives its thread back.
-_HEARD_OUT_BYTES, _HEARD_OUT_PAUSE_S = 4 * MAX_BODY_BYTES, 1
+HEARD_OUT_BYTES, _HEARD_OUT_PAUSE_S = 4 * MAX_BODY_BYTES, 1
 _BLOCK_BYTES = 1 << 16
 
 
@@ -33,7 +33,7 @@ def with_bounded_bodies(application: WSGIApplication) -> WSGIApplication:
             return answer(environ, start_response)
         socket.settimeout(STALLED_AFTER_S)
         response = answer(environ, start_response)
-        if _declared(environ) <= _HEARD_OUT_BYTES:
+        if _declared(environ) <= HEARD_OUT_BYTES:
             socket.settimeout(_HEARD_OUT_PAUSE_S)
             _hear_out(body)
             socket.settimeout(STALLED_AFTER_S)
@@ -50,7 +50,7 @@ def _declared(environ: WSGIEnvironment) -> int:
 def _hear_out(body: InputStream) -> None:
     """Many senders read no answer until they have sent everything, and would take a refusal for a lost connection."""
     with suppress(OSError):
-        for _ in range(_HEARD_OUT_BYTES // _BLOCK_BYTES):
+        for _ in range(HEARD_OUT_BYTES // _BLOCK_BYTES):
             if not body.read(_BLOCK_BYTES):
                 return
 

@@ -3,6 +3,7 @@ from django.db import models
 from accounts.models import User
 
 SUMMARY_VERSION = 1
+_FOR_LISTS = ("valid", "worn_minutes", "moderate_minutes", "vigorous_minutes", "sci_moderate_minutes", "pushes")
 
 
 class Day(models.Model):
@@ -24,6 +25,7 @@ class Day(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["person", "date"], name="one_day_a_date")]
+        indexes = [models.Index(fields=["person", "date", *_FOR_LISTS], name="days_for_lists")]
 
 
 class SensedDay(models.Model):

@@ -39,7 +39,11 @@ class Recording(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["person", "origin", "key"], name="one_recording_a_key")]
-        indexes = [models.Index(fields=["received_at"], condition=Q(state="open"), name="open_recordings")]
+        indexes = [
+            models.Index(fields=["received_at"], condition=Q(state="open"), name="open_recordings"),
+            models.Index(fields=["received_at"], condition=~Q(original=""), name="kept_originals"),
+            models.Index(fields=["person", "received_at"], condition=Q(token=None), name="uploaded_by_hand"),
+        ]
 
 
 class Chunk(models.Model):
@@ -84,7 +88,10 @@ class Part(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["recording", "sensor", "on_watch", "hour_s"], name="one_part_an_hour")
         ]
-        indexes = [models.Index(fields=["person", "hour_s"], name="parts_by_time")]
+        indexes = [
+            models.Index(fields=["person", "hour_s"], name="parts_by_time"),
+            models.Index(fields=["hour_s"], condition=~Q(path=""), name="parts_that_can_expire"),
+        ]
 
 
 class StaleSpan(models.Model):

@@ -6,12 +6,10 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
-from typing import Any
 
 from actidote import environment
 from actidote.cli.site import open_site
 from ingestion.readers.errors import BadInput
-from ingestion.readers.limits import MAX_UPLOAD_BYTES
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 EVERY_ADDRESS = "0.0.0.0"
@@ -39,11 +37,10 @@ def serve(host: str, port: int, before: Callable[[str], None] | None = None) -> 
     if host not in LOOPBACK:
         os.environ.setdefault("ACTIDOTE_ALLOWED_HOSTS", "*")
     open_site()
-    import waitress
     from django.conf import settings
 
     from actidote import threads
-    from actidote.wsgi import application
+    from actidote.waitress_server import serve_on
 
     shown = LOOPBACK[0] if host in (EVERY_ADDRESS, "::") else f"[{host}]" if ":" in host else host
     address = f"http://{shown}:{listener.getsockname()[1]}"
@@ -55,9 +52,7 @@ def serve(host: str, port: int, before: Callable[[str], None] | None = None) -> 
     print(f"ActiDote is at {address}/ and keeps its data in {settings.DATA_DIR}. Stop it with Ctrl+C.", flush=True)
     if host not in LOOPBACK:
         print("It is open to this network without encryption: fine for a trial at home, not for patients.", flush=True)
-    options: dict[str, Any] = {"threads": 8, "connection_limit": 500, "asyncore_use_poll": True, "ident": "ActiDote"}
-    options["clear_untrusted_proxy_headers"] = not settings.ALLAUTH_TRUSTED_PROXY_COUNT
-    waitress.serve(application, sockets=[listener], max_request_body_size=MAX_UPLOAD_BYTES, **options)
+    serve_on(listener)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -58,10 +58,14 @@ def declared_bytes(request: Request) -> int:
     return int(length) if length.isdecimal() else 0
 
 
+def check_body(size_bytes: int) -> None:
+    if size_bytes > MAX_BODY_BYTES:
+        raise OverLimit(f"The body is over the limit of {size_text(MAX_BODY_BYTES)}. Send it in smaller pieces.")
+
+
 def read_body(request: Request) -> bytes:
     """The raw body, refused by its declared length before any of it is read."""
-    if declared_bytes(request) > MAX_BODY_BYTES:
-        raise OverLimit(f"The body is over the limit of {size_text(MAX_BODY_BYTES)}. Send it in smaller pieces.")
+    check_body(declared_bytes(request))
     body: bytes = request._request.read(MAX_BODY_BYTES)
     if len(body) < declared_bytes(request):
         raise UnreadablePostError

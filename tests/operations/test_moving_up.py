@@ -1,6 +1,7 @@
-"""From a trial on SQLite to PostgreSQL and Celery, with no other setting."""
+"""From a trial on SQLite to PostgreSQL and Celery, with no other setting; and what each refuses."""
 
 import secrets
+import socket
 import subprocess
 
 import pytest
@@ -40,6 +41,20 @@ def test_a_trial_moves_to_postgresql_and_a_plain_worker(stack, tmp_path):
         finally:
             print(stack.log("plain"))
         stack.kill("plain")
+
+
+def test_a_trial_refuses_a_body_past_the_limit_without_waiting_for_it(tmp_path):
+    with Trial(tmp_path) as trial:
+        trial.start()
+        for kind, length, limit in [
+            ("application/json", 2 << 30, "16 MiB"),
+            ("multipart/form-data", 17 << 30, "16 GiB"),
+        ]:
+            with socket.create_connection(("127.0.0.1", trial.port), timeout=60) as sender:
+                head = f"Host: localhost\r\nExpect: 100-continue\r\nContent-Type: {kind}\r\nContent-Length: {length}"
+                sender.sendall(f"POST /api/v1/uploads/ HTTP/1.1\r\n{head}\r\n\r\n".encode())
+                answer = sender.makefile().read()
+            assert answer.startswith("HTTP/1.1 413") and f"limit of {limit}" in answer
 
 
 @pytest.mark.parametrize("service", ["web", "worker"])
