@@ -4,8 +4,9 @@
 
 The recipe, as written: both sensors at 15.635 Hz; the median, SD and energy of each axis over the last 1 s and 5 s at
 every sample; 1,000 trees with the entropy criterion, fitted on five minutes of each of five activities; then a modal
-filter of a minute. Fitting and loading are timed on neither side. The built-in side starts from 50 Hz, and also finds
-wear, pushes, counts and energy. All data is simulated, so this says nothing of accuracy.
+filter of a minute. Fitting and loading are timed on neither side. The built-in side does the same job, from
+50 Hz; the whole analysis, with wear, slopes, pushes, counts and energy, is timed beside it.
+All data is simulated, so this says nothing of accuracy.
 """
 
 import argparse
@@ -21,8 +22,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.ensemble import RandomForestClassifier
 
+from analytics.activity import fusion
+from analytics.activity.forest import builtin_forest
 from analytics.days import analyse_span
 from analytics.energy.subject import Subject
+from analytics.signal.grid import to_grid
 from analytics.simulator import Simulation, Step, simulate
 from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import US_PER_S, Stream
@@ -62,6 +66,15 @@ def paper_activities(forest: RandomForestClassifier, streams: list[Stream]) -> p
     return named.rolling(round(60 * PAPER_RATE_HZ), min_periods=1, center=True).sum().idxmax(axis=1)
 
 
+def built_in_activities(streams: list[Stream]) -> NDArray[np.uint8]:
+    chair, wrist = (to_grid(stream, START_S, START_S + 3600) for stream in streams)
+    shake_m_s2 = np.sqrt(chair.variance.sum(axis=0))
+    return fusion.fuse(
+        fusion.chair_opinion(builtin_forest("chair").votes(chair), shake_m_s2, chair.covered),
+        fusion.wrist_opinion(builtin_forest("wrist").votes(wrist), wrist.covered),
+    )
+
+
 def cpu_s(work: Callable[[], object]) -> float:
     start = time.process_time()
     work()
@@ -76,14 +89,16 @@ def main() -> int:
         return subprocess.run([sys.executable, *sys.argv], env=os.environ | ONE_THREAD).returncode
     streams = streams_of(simulate([Step(activity, 240) for activity in ACTIVITIES] * 3, START_S, seed=1))
     samples, forest = SpooledSamples.of(zip(PLACEMENTS, streams, strict=True)), paper_forest()
-
-    def built_in() -> object:
-        return analyse_span(samples, START_S, START_S + 3600, Subject(75))
-
-    built_in()
-    runs = [(cpu_s(lambda: paper_activities(forest, streams)), cpu_s(built_in)) for _ in range(args.runs)]
-    theirs, ours = map(statistics.median, zip(*runs, strict=True))
-    print(f"The recipe {theirs:.2f} s of CPU, built in {ours:.3f} s: {theirs / ours:.0f} times faster.")
+    work = (
+        lambda: paper_activities(forest, streams),
+        lambda: built_in_activities(streams),
+        lambda: analyse_span(samples, START_S, START_S + 3600, Subject(75)),
+    )
+    built_in_activities(streams)
+    runs = [[cpu_s(each) for each in work] for _ in range(args.runs)]
+    theirs, ours, whole = map(statistics.median, zip(*runs, strict=True))
+    print(f"The recipe takes {theirs:.2f} s of CPU, the built-in forests {ours:.3f} s: {theirs / ours:.0f} times less.")
+    print(f"The whole analysis takes {whole:.3f} s: {theirs / whole:.0f} times less.")
     return 0 if theirs / ours >= WANTED_RATIO else 1
 
 

@@ -111,10 +111,10 @@ def _climbing(evidence: Evidence, chair: Labels, activity: Labels) -> Mask:
     driven = (activity == Activity.PROPULSION) & (chair > Activity.REST)
     if not driven.any():
         return driven
-    groups = [evidence.group(f"chair_{name}") for name in ("gravity", "sway", "lunge")]
+    gravity, sway, lunge = (evidence.group(f"chair_{name}") for name in ("gravity", "sway", "lunge"))
     rolling = chair > Activity.REST
     still = (evidence.columns["chair_covered"] > 0) & ~rolling
-    return slope.climbing(evidence.start_s, *groups, still, rolling, driven)
+    return slope.climbing(evidence.start_s, gravity, sway, lunge, still, rolling, driven)
 
 
 def _builtin_classifiers(worn: dict[str, Mask]) -> dict[str, Mask]:

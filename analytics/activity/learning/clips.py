@@ -49,7 +49,8 @@ class Clip:
         return int(self.time_s[-1]) + 1
 
     def stream(self, start_s: int = 0) -> Stream:
-        return Stream("acceleration", start_s * US_PER_S + np.rint(self.time_s * US_PER_S), self.values)
+        time_us = start_s * US_PER_S + np.rint(self.time_s * US_PER_S).astype(np.int64)
+        return Stream("acceleration", time_us, self.values.astype(np.float32))
 
     def truth(self, margin_s: float = 0) -> NDArray[np.uint8]:
         """The activity in the middle of each second; `Activity.ABSENT` where it is unknown or about to change."""
