@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+Size = Literal["short", "", "tall", "tallest"]
+# An axis for bars. It reaches 1 at least, so that a few seconds do not fill the chart.
+FROM_ZERO = {"rangemode": "nonnegative", "autorangeoptions": {"include": 1}}
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -16,7 +20,7 @@ class Chart:
     columns: Sequence[str] = ()
     rows: Sequence[Sequence[Any]] = ()
     legend: Sequence[tuple[str, str]] = ()  # The class of a swatch, and its label.
-    size: Literal["short", "", "tall"] = ""
+    size: Size = ""
 
     @property
     def figure(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A day's timeline: effort as bars, a strip that says when the sensors were worn, and heart rate."""
+"""A day's timeline: effort as bars, activities in lanes, a strip for when the sensors were worn, and heart rate."""
 
 from datetime import tzinfo
 from itertools import pairwise
@@ -12,11 +12,14 @@ from analytics.results import DayDetail
 from analytics.timeline.runs import runs
 from analytics.timeline.seconds import Activity, Mark, Timeline
 from dashboard import labels, units
-from dashboard.charts import Chart, colour
+from dashboard.charts import Chart, Size, colour
 from dashboard.person.clock import clock, clock_span, marks
+from dashboard.person.lanes import in_words, lanes
 
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 _MOST_BARS, _MOST_TICKS, _MOST_ROWS, _MOST_POINTS = 100, 14, 26, 600
+_HEIGHTS_REM: dict[Size, int] = {"short": 10, "": 16, "tall": 22, "tallest": 28}  # As the stylesheet has them.
+_LANE_REM, _STRIP_REM, _GAP_REM, _MARGINS_REM = 1.1, 0.7, 0.6, 2
 _ABSENT, _NOT_WORN, _WORN, _REPORTED = range(4)
 _STATES = {_WORN: ("none", "Worn"), _NOT_WORN: ("not-worn", "Not worn"), _REPORTED: ("reported", "Self-reported")}
 
@@ -32,19 +35,23 @@ def timeline_chart(detail: DayDetail, scale: str, zone: tzinfo) -> Chart:
     heart = _heart_rate(shown, zone)
     bars = _bars(shown, bands, scale, bar_s, zone)
     strip = _strip(shown, states, zone)
+    activities, lanes_axis = lanes(shown, bar_s, zone)
+    size, layout = _layout(shown, bar_s if bars else 0, bool(heart), lanes_axis, zone)
     legend = [(band, label) for band, label in list(labels.BANDS[scale].items())[1:] if bars]
     legend += [_STATES[state] for state in _STATES if (states == state).any()]
-    legend += [("absent", "No data")] * bool((states == _ABSENT).any()) + [("heart", "Heart rate")] * len(heart)
+    legend += [("absent", "No data")] * bool(strip and (states == _ABSENT).any()) + [("heart", "Heart rate")] * len(
+        heart
+    )
     columns, rows = _table(shown, bands, states, scale, zone)
     return Chart(
         title="The day's timeline",
         sentence=_sentence(whole.between(whole.start_s + first, whole.start_s + last), bar_s if bars else 0, zone),
-        data=[*bars, *strip, *heart],
-        layout=_layout(shown, bar_s if bars else 0, bool(heart), zone),
+        data=[*bars, *activities, *strip, *heart],
+        layout=layout,
         columns=columns,
         rows=rows,
         legend=legend,
-        size="tall" if heart and bars else "" if heart or (bars and bar_s >= 5) else "short",
+        size=size,
     )
 
 
@@ -99,7 +106,7 @@ def _strip(timeline: Timeline, states: NDArray[np.uint8], zone: tzinfo) -> list[
     looks: dict[int, dict[str, Any]] = {
         _WORN: {"color": colour("none")},
         _NOT_WORN: {"pattern": hatched},
-        _REPORTED: {"color": colour("accent")},
+        _REPORTED: {"color": colour("text")},
     }
     traces = []
     for state, (_, label) in _STATES.items():
@@ -139,13 +146,25 @@ def _heart_rate(timeline: Timeline, zone: tzinfo) -> list[dict[str, Any]]:
     return [line | look | {"x": x, "y": y, "hovertext": notes, "hoverinfo": "text"}]
 
 
-def _layout(timeline: Timeline, bar_s: int, heart: bool, zone: tzinfo) -> dict[str, Any]:
+def _rows(lane_count: int, bar_s: int, heart: bool) -> tuple[Size, list[list[float]]]:
+    """The chart's size, and where the strip, the lanes, the effort and the heart rate lie in it, from the bottom up."""
+    wanted = [_STRIP_REM, lane_count * _LANE_REM, 7 if bar_s >= 5 else 3 if bar_s else 0, 6 * heart]
+    wanted = [rem and rem + _GAP_REM for rem in wanted]
+    size: Size = next((name for name, rem in _HEIGHTS_REM.items() if rem >= sum(wanted) + _MARGINS_REM), "tallest")
+    height = _HEIGHTS_REM[size] - _MARGINS_REM
+    wanted[2 if bar_s else 3 if heart else 1] += height - sum(wanted)
+    edges = (np.cumsum([0, *wanted]) / height).clip(0, 1).tolist()
+    return size, [[low, high - _GAP_REM / height] if high > low else [0, 1] for low, high in pairwise(edges)]
+
+
+def _layout(
+    timeline: Timeline, bar_s: int, heart: bool, lanes_axis: dict[str, Any], zone: tzinfo
+) -> tuple[Size, dict[str, Any]]:
     tick_s = _step_s(len(timeline.rows), _MOST_TICKS)
     ticks = marks(timeline.start_s, timeline.end_s, tick_s, zone)
-    strip_top = 0.045 if heart and bar_s else 0.06 if heart or bar_s >= 5 else 0.12 if bar_s else 0.3
-    split = 0.62 if heart and bar_s else strip_top if heart else 1
-    effort = {"domain": [strip_top + 0.025, split], "ticksuffix": " min" if bar_s >= 60 else " s", "nticks": 4}
-    return {
+    size, (strip_row, lanes_row, effort_row, heart_row) = _rows(len(lanes_axis["tickvals"]), bar_s, heart)
+    effort = {"domain": effort_row, "ticksuffix": " min" if bar_s >= 60 else " s", "nticks": 4}
+    return size, {
         "barmode": "stack",
         "barcornerradius": 0,
         "xaxis": {
@@ -156,8 +175,9 @@ def _layout(timeline: Timeline, bar_s: int, heart: bool, zone: tzinfo) -> dict[s
             "ticktext": [clock(at, zone, tick_s < 60).replace(" ", "\n") for at in ticks],
         },
         "yaxis": effort | ({"dtick": 1} if bar_s < 5 else {}) if bar_s else {"visible": False},
-        "yaxis2": {"domain": [0, strip_top], "range": [0, 1], "visible": False},
-        "yaxis3": {"domain": [min(split + 0.08, 0.9), 1], "ticksuffix": " bpm", "nticks": 4, "visible": heart},
+        "yaxis2": {"domain": strip_row, "range": [0, 1], "visible": False},
+        "yaxis3": {"domain": heart_row, "ticksuffix": " bpm", "nticks": 4, "visible": heart},
+        "yaxis4": lanes_axis | {"domain": lanes_row},
     }
 
 
@@ -178,8 +198,8 @@ def _table(
         wear = [units.duration(int(s) / 60) for s in (worn, state[_NOT_WORN], state[_ABSENT])]
         bpm = part.rows["heart_rate_bpm"][np.isfinite(part.rows["heart_rate_bpm"])]
         pulse = [f"{bpm.mean():.0f} bpm" if len(bpm) else units.NOTHING] if heart else []
-        rows.append([clock_span(start_s, end_s, zone), *counted, *wear, *pulse])
-    return ["Time", *names, "Pushes", "Worn", "Not worn", "No data", *["Heart rate"] * bool(heart)], rows
+        rows.append([clock_span(start_s, end_s, zone), *counted, *wear, *pulse, in_words(part)])
+    return ["Time", *names, "Pushes", "Worn", "Not worn", "No data", *["Heart rate"] * bool(heart), "Activities"], rows
 
 
 def _sentence(recorded: Timeline, bar_s: int, zone: tzinfo) -> str:

@@ -10,7 +10,7 @@ from django.utils.dateformat import format as format_date
 
 from analytics.timeline.summary import DaySummary
 from dashboard import units
-from dashboard.charts import Chart, colour
+from dashboard.charts import FROM_ZERO, Chart, colour
 from dashboard.person.measures import Measure
 
 _FAINT = 0.4
@@ -126,8 +126,8 @@ def _layout(
         "yaxis": {
             "ticksuffix": suffix,
             "nticks": 5,
-            "rangemode": "normal" if measure.dots else "nonnegative",
             "tickformat": ",~f",
+            **({} if measure.dots else FROM_ZERO),
         },
         "shapes": [{"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line} for x in places],
     }

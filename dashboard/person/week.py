@@ -15,7 +15,7 @@ from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
 from analytics.timeline.summary import DaySummary
 from dashboard import goals, labels, units
-from dashboard.charts import Chart, colour
+from dashboard.charts import FROM_ZERO, Chart, colour
 from dashboard.person.bests import personal_bests
 from dashboard.person.common import Visit, neighbours, open_visit, picker
 from dashboard.person.figures import figures, pushing_minutes
@@ -123,7 +123,7 @@ def _chart(visit: Visit, days: Sequence[DaySummary], monday: date) -> Chart:
         title="Minutes by intensity, day by day",
         sentence=_busiest(list(worn.values()), scale),
         data=data,
-        layout=layout | {"yaxis": {"ticksuffix": " min", "nticks": 5, "rangemode": "nonnegative"}},
+        layout=layout | {"yaxis": {"ticksuffix": " min", "nticks": 5, **FROM_ZERO}},
         columns=["Day", *(label for _, label in bands), "Pushes", "Active energy", "Worn", "Valid day"],
         rows=[
             _row(visit.person, each, worn.get(each), len(bands))

@@ -25,7 +25,17 @@ def test_gaps_and_time_not_worn_are_drawn_apart_from_rest(person):
     assert traces["Worn"]["width"] == [7200, 900] and traces["Not worn"]["width"] == [3600]
     assert sum(traces["Moderate"]["y"]) == 15
     assert "From 08:00 to 13:15, with 1 h not worn and 2 h without data." in chart.sentence
-    assert chart.rows[2] == ["10:00–11:00", "–", "–", "–", "–", "0 min", "0 min", "1 h"]
+    assert chart.rows[2] == ["10:00–11:00", "–", "–", "–", "–", "0 min", "0 min", "1 h", "–"]
+
+
+def test_each_activity_has_its_lane_and_is_named_in_the_table(person):
+    timeline = blank_day(person, MONDAY)
+    fill(timeline, 8 * 3600, 16 * 3600, Activity.DESK_WORK)
+    fill(timeline, 9 * 3600, 9 * 3600 + 60, Activity.PROPULSION)
+    chart, traces = drawn(person, MONDAY, timeline)
+    assert chart.layout["yaxis4"]["ticktext"] == ["Desk", "Pushing"]
+    assert traces["Pushing"]["hovertext"] == ["09:00–09:05\nPushing: 1 min"]
+    assert chart.rows[1][-1] == "Desk work 59 min, pushing 1 min"
 
 
 def test_half_a_minute_fills_the_chart(person):
