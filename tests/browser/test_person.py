@@ -38,6 +38,10 @@ def test_day_week_and_trends_by_keyboard(site, person, days):
     page = site.check()
     assert page.get_by_role("row", name="09:00–10:00").is_visible()
     assert page.locator(".chart-plot .point").count() > 3 and page.locator(".modebar").count() == 0
+    page.emulate_media(media="print")
+    site.wait_until("parseFloat(document.querySelector('.ytick text').style.fontSize) < 11")  # Redrawn for paper.
+    assert page.locator(".ytick text").first.bounding_box()["x"] >= page.locator(".chart-plot").bounding_box()["x"]
+    page.emulate_media(media="screen")
     site.follow("How was this worked out? This day")
     site.check()
     site.check("/people/me/week/?date=2026-03-02")
