@@ -63,7 +63,7 @@ def _could_answer(card: dict[str, Any], summary: dict[str, Any]) -> bool:
     return (
         sensors.issuperset(card["sensors"])
         and all(summary["profile"].get(field) is not None for field in card["profile"])
-        and (card["target"] == "activity" or any(summary["activity_minutes"][name] for name in card["activities"]))
+        and (card["target"] in ("activity", "all") or any(map(summary["activity_minutes"].get, card["activities"])))
     )
 
 

@@ -25,6 +25,7 @@ from ingestion.samples import HOUR_S, Samples
 
 __all__ = ["apply_registry", "describe_model", "model_changes"]
 
+BUILT_IN = "built_in"  # Activated under this name, the built-in methods answer before the models behind them.
 CORRECTION = ("active_scale", "active_offset_kcal_min")
 
 Row = TypeVar("Row", bound=Dated)
@@ -51,7 +52,11 @@ def plan_for(person: User, day_end_s: int, recorded: tuple[int, int]) -> Plan:
     sensors = _recording(person, *recorded) if activations else ""
     models: dict[str, Model] = {}
     for activation in sorted(activations, key=lambda each: each.person_id is None):
-        if sensors in activation.sensor_sets and activation.name not in models and (model := _model(activation)):
+        if sensors not in activation.sensor_sets:
+            continue
+        if activation.name == BUILT_IN:
+            break
+        if activation.name not in models and (model := _model(activation)):
             models[activation.name] = _Guarded(activation.name, activation.pk, model)
     return Plan(tuple(models.values()))
 

@@ -8,7 +8,7 @@ from django.conf import settings
 
 from accounts.models import Placement
 from analytics.workbench import model_files
-from analytics.workbench.active import sensor_set
+from analytics.workbench.active import BUILT_IN, sensor_set
 from analytics.workbench.descriptions import version_named
 from analytics.workbench.models import Activation, Version
 
@@ -19,7 +19,7 @@ COMPARISON_ONLY = "It is here for comparison only, and cannot be activated."
 
 @dataclass(frozen=True)
 class Entry:
-    """A trained version, or without one a published equation."""
+    """A trained version, or without one a published equation or the built-in methods."""
 
     name: str
     title: str
@@ -57,6 +57,12 @@ class Entry:
         needed = {"wheel" if sensor == "force" else sensor for sensor in self.card["sensors"]} - {"heart_rate"}
         sets = (chosen for size in (1, 2, 3) for chosen in combinations(Placement.values, size))
         return [sensor_set(chosen) for chosen in sets if needed <= set(chosen)]
+
+
+def built_in() -> Entry:
+    """All the built-in methods as one entry. They need nothing, and activating them sets other models aside."""
+    card = {"target": "all", "why_not": "", "sensors": [], "profile": [], "features": [], "activities": []}
+    return Entry(BUILT_IN, "Built-in pipeline", card)
 
 
 def trained() -> list[Entry]:

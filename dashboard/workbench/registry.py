@@ -14,6 +14,7 @@ from django.views.decorators.http import require_GET
 from accounts.access import log_access, signed_in
 from analytics.workbench import activations, erasure, model_files, runs
 from analytics.workbench import registry as entries
+from analytics.workbench.active import BUILT_IN
 from analytics.workbench.models import Activation, Run
 from dashboard.workbench import cards
 from dashboard.workbench.form_pages import admins_only, form_page, posted
@@ -29,8 +30,12 @@ def _entry(key: str) -> entries.Entry:
     return entry
 
 
+def _activatable(key: str) -> entries.Entry:
+    return entries.built_in() if key == BUILT_IN else _entry(key)
+
+
 def _back(entry: entries.Entry | None = None) -> tuple[str, str]:
-    if entry:
+    if entry and entry.name != BUILT_IN:
         return reverse("workbench-card", args=[entry.name]), entry.title
     return reverse("workbench-registry"), "Models"
 
@@ -60,6 +65,8 @@ def registry(request: HttpRequest) -> HttpResponse:
 @admins_only
 @require_GET
 def card(request: HttpRequest, key: str) -> HttpResponse:
+    if key == BUILT_IN:
+        return redirect(reverse("workbench-registry") + "#built-in")
     if built_in := next((each for each in cards.built_in() if each["name"] == key), None):
         return render(request, "workbench/built_in.html", {"entry": built_in, "back": _back()})
     entry = _entry(key)
@@ -98,7 +105,7 @@ def compare(request: HttpRequest, key: str) -> HttpResponse:
 @admins_only
 def activate(request: HttpRequest, key: str) -> HttpResponse:
     """The address holds whom it is for. With that the page counts the days, and only then can it be activated."""
-    admin, entry = signed_in(request), _entry(key)
+    admin, entry = signed_in(request), _activatable(key)
     if entry.obstacle:
         messages.error(request, entry.obstacle)
         return redirect("workbench-card", key)
@@ -130,7 +137,7 @@ def work_out_again(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, "Those days are being worked out again.")
         return redirect("workbench-registry")
 
-    reach = activations.reach(_entry(activation.name), activation.sensor_sets, activation.person)
+    reach = activations.reach(_activatable(activation.name), activation.sensor_sets, activation.person)
     log_access(signed_in(request), filter(None, [activation.person]), _COUNTED)
     choices = "Only the days since it was activated", "All the past"
     form = PastForm(*choices, initial_past=True, **posted(request)) if activation.start_s else None

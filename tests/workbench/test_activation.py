@@ -46,6 +46,18 @@ def test_an_active_model_gives_the_energy_and_a_roll_back_the_former_figures(sit
     assert day_of(recorded) == before
 
 
+def test_the_built_in_pipeline_exempts_one_person_from_everyones_model(as_admin, site_admin, recorded, other):
+    before, version = day_of(recorded), train_on_table(site_admin)
+    activate(site_admin, version.name)
+    sets = "".join(f"&sensor_sets={each.replace('+', '%2B')}" for each in registry.built_in().sensor_sets)
+    for who, exempt in ((other, False), (recorded, True)):
+        address = f"{reverse('workbench-activate', args=['built_in'])}?person={who.pk}{sets}"
+        assert ("up to <strong>1 day" in as_admin.get(address).text) == exempt
+        assert "Built-in pipeline is active" in as_admin.post(address, {"past": "yes"}, follow=True).text
+        jobs.run_all()
+        assert (day_of(recorded) == before) == exempt
+
+
 def test_the_past_keeps_its_model_until_it_is_asked_for(as_admin, site_admin, recorded, today_s):
     before, version = day_of(recorded), train_on_table(site_admin)
     activation = activate(site_admin, version.name, past=False)
