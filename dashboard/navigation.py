@@ -37,7 +37,12 @@ _MAIN = {
     "admin": ("workbench", "admin-accounts", "status"),
 }
 _OWN_MENU = ("goal", "recordings", "notes", "report", "profile", "sharing")
-_BELONGS_TO = dict.fromkeys(("day", "add-self-report", "day-stretches"), "today")
+_BELONGS_TO = dict.fromkeys(("day", "add-self-report", "day-stretches"), "today") | {
+    "device": "devices",
+    "recording": "recordings",
+    "admin-account": "admin-accounts",
+    "invite-clinician": "admin-accounts",
+}
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ def patient_links(patient: User, route: str) -> list[Link]:
 
 
 def _links(routes: tuple[str, ...], name: str, current: str) -> list[Link]:
-    here = _BELONGS_TO.get(current, current)
+    here = "workbench" if current.startswith("workbench-") else _BELONGS_TO.get(current, current)
     return [
         Link(reverse(route, args=[name] if route in _ABOUT_A_PERSON else []), *_PLACES[route], current=route == here)
         for route in routes

@@ -9,10 +9,13 @@ from django.templatetags.static import static
 from django.utils.html import format_html, format_html_join
 
 from accounts.models import User
+from analytics.workbench.models import Notice
 from dashboard import labels, navigation, plotly_files, units
 from dashboard.charts import Chart
 
 register = template.Library()
+
+_SHOW_NOTICES_THEMSELVES = ("workbench", "status")
 
 
 def _figure_filter(words: Callable[..., str]) -> None:
@@ -26,11 +29,6 @@ def _figure_filter(words: Callable[..., str]) -> None:
 
 for _words in (units.energy, units.mass, units.minutes, units.duration, units.distance, units.number, units.percent):
     _figure_filter(_words)
-
-
-@register.filter
-def activity_label(name: str) -> str:
-    return labels.ACTIVITIES.get(name, name)
 
 
 @register.filter
@@ -77,9 +75,10 @@ def site_header(context: template.Context) -> dict[str, Any]:
     viewer = getattr(request, "user", None)
     if not isinstance(viewer, User):
         return {}
-    route = getattr(getattr(request, "resolver_match", None), "url_name", "")
+    route = getattr(getattr(request, "resolver_match", None), "url_name", None) or ""
     person = person if isinstance(person, User) else None
     patient = person if person and person.pk != viewer.pk and viewer.role == User.Role.CLINICIAN else None
+    reminded = viewer.role == User.Role.ADMIN and route not in _SHOW_NOTICES_THEMSELVES
     return {
         "viewer": viewer,
         "main": navigation.main_links(viewer, route),
@@ -87,6 +86,7 @@ def site_header(context: template.Context) -> dict[str, Any]:
         "patient": patient,
         "patient_links": navigation.patient_links(patient, route) if patient else [],
         "simulated": person and person.simulated,
+        "notices": Notice.objects.count() if reminded else 0,
     }
 
 

@@ -115,6 +115,7 @@ def test_withdrawing_erases_their_data_and_the_models_that_store_their_rows(
     assert Activation.objects.get(pk=activation.pk).end_s
     page = as_admin.get(reverse("workbench")).text
     assert "was deactivated and erased" in page
+    assert "Read the notices" in as_admin.get(reverse("admin-accounts")).text
     assert consenting.username not in page
     assert as_admin.get(reverse("workbench-run", args=[storing.run_id])).status_code == 200
     as_admin.post(reverse("workbench-again", args=[storing.run_id]))
