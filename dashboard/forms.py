@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import date
+from datetime import date, datetime, time
 from typing import Any
 
 from django import forms
@@ -11,6 +11,7 @@ from django.forms.renderers import TemplatesSetting
 
 FIRST_DATE, LAST_DATE = date(1970, 1, 1), date(2199, 12, 31)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+_TIME = re.compile(r"(\d{1,2}?)(?:[:.,h]?(\d\d)(?:[:.,](\d\d))?)?(?:([ap])\.?m\.?|h)?")
 
 
 class Renderer(TemplatesSetting):
@@ -61,3 +62,34 @@ class DateField(forms.DateField):
         MinValueValidator(FIRST_DATE, f"Enter a date in {FIRST_DATE.year} or later."),
         MaxValueValidator(LAST_DATE, f"Enter a date in {LAST_DATE.year} or earlier."),
     ]
+
+
+class TimeField(forms.CharField):
+    """Text, because a browser's own time field takes no paste: `14:30`, `14.30`, `1430` or `2:30 pm`."""
+
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
+
+    def clean(self, value: Any) -> time | None:
+        text = re.sub(r"\s", "", unicodedata.normalize("NFKC", super().clean(value))).lower()
+        if not text:
+            return None
+        if match := _TIME.fullmatch(text):
+            hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+            possible = hour <= 12 if match[4] == "a" else hour < 24 or (hour, minute, second) == (24, 0, 0)
+            if match[4]:
+                hour = hour % 12 + 12 * (match[4] == "p")
+            if possible and minute < 60 and second < 60:
+                return time(hour % 24, minute, second)
+        raise forms.ValidationError("Enter a time of day, such as 14:30.")
+
+
+class DateTimeField(forms.DateTimeField):
+    """A time in the active zone, unless it names its own. A date alone is refused: it would pass for midnight."""
+
+    default_error_messages = {"invalid": "Enter a date and a time, such as 2026-03-02 09:30."}
+
+    def to_python(self, value: Any) -> Any:
+        moment: datetime | None = super().to_python(value)
+        if moment and ":" not in str(value):
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
+        return moment

@@ -1,6 +1,6 @@
 """The forms for a device, an upload and a recording."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from accounts.models import Placement
 from dashboard.account.fields import LineField, ZoneField
+from dashboard.forms import DateTimeField
 from ingestion.readers.checks import EARLIEST_US
 
 APPS = {
@@ -43,14 +44,9 @@ class DeviceForm(forms.Form):
             self.add_error("app", "A browser cannot read a watch. Choose Sensor Logger for the wrist.")
 
 
-class StartField(forms.DateTimeField):
-    """A clock time in the active zone."""
-
+class StartField(DateTimeField):
     widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M:%S", attrs={"type": "datetime-local", "step": "1"})
-    default_error_messages = {
-        "invalid": "Enter a date and a time, such as 2026-03-02 09:30.",
-        "required": "Enter the date and time at which the recording began.",
-    }
+    default_error_messages = {"required": "Enter the date and time at which the recording began."}
 
     def validate(self, value: datetime | None) -> None:
         super().validate(value)
@@ -67,9 +63,9 @@ class UploadForm(forms.Form):
 
     def full_clean(self) -> None:
         try:
-            zone = ZoneInfo(self.data.get("timezone", ""))
+            zone: tzinfo = ZoneInfo(self.data.get("timezone", ""))
         except (KeyError, ValueError, OSError):
-            zone = timezone.get_current_timezone()  # type: ignore[assignment]
+            zone = timezone.get_current_timezone()
         with timezone.override(zone):
             super().full_clean()
 

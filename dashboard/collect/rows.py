@@ -9,6 +9,7 @@ from ingestion.recordings import NEEDS_MASS, Overview, StoredStream, overviews
 
 State = Recording.State
 _TONES = {State.DONE: "good", State.FAILED: "danger", State.NEEDS_START: "warning"}
+_FORMATS = {"plain": "Plain file", "table": "Table"}
 _SENSORS = {"acceleration": "Acceleration", "gyroscope": "Rotation", "heart_rate": "Heart rate", "force": "Force"}
 
 
@@ -37,8 +38,21 @@ class Row:
         return self.overview.state == State.PROCESSING and not self.needs_mass
 
     @property
+    def being_read(self) -> bool:
+        """Until it has been, its span, streams and warnings are those from before the change."""
+        return self.overview.recording.state == State.PROCESSING
+
+    @property
     def length(self) -> str:
         return units.duration(max((stream.duration_s for stream in self.overview.streams), default=0) / 60)
+
+    @property
+    def origin(self) -> list[str]:
+        """Where the sensor was, which means nothing for heart rate alone, and the kind of file."""
+        recording = self.overview.recording
+        placed = {stream.sensor for stream in self.overview.streams} != {"heart_rate"}
+        kind = _FORMATS.get(recording.format, recording.format)
+        return [recording.get_placement_display()] * placed + [kind] * bool(kind)
 
     @property
     def streams(self) -> list[str]:

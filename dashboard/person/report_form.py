@@ -1,7 +1,5 @@
 """The form for what a person did between two times on their own clock."""
 
-import re
-import unicodedata
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any
 
@@ -11,28 +9,11 @@ from analytics.energy.compendium import ENTRIES
 from analytics.self_reports import CHOICES
 from analytics.timeline.calendar import day_span
 from analytics.timeline.seconds import Activity
+from dashboard.forms import TimeField
 from dashboard.person.clock import is_repeated, is_skipped
 
 _LONGEST_OVERNIGHT = timedelta(hours=12)  # Past this, an end before the start is more likely a slip.
-_TIME = re.compile(r"(\d{1,2}?)(?:[:.,h]?(\d\d)(?:[:.,](\d\d))?)?(?:([ap])\.?m\.?|h)?")
 _FOLDS = [("", "Not in that hour"), ("0", "Before the clocks went back"), ("1", "After the clocks went back")]
-
-
-class TimeField(forms.CharField):
-    """Text, because a browser's own time field takes no paste: `14:30`, `14.30`, `1430` or `2:30 pm`."""
-
-    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
-
-    def clean(self, value: Any) -> time:
-        text = re.sub(r"\s", "", unicodedata.normalize("NFKC", super().clean(value))).lower()
-        if match := _TIME.fullmatch(text):
-            hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-            possible = hour <= 12 if match[4] == "a" else hour < 24 or (hour, minute, second) == (24, 0, 0)
-            if match[4]:
-                hour = hour % 12 + 12 * (match[4] == "p")
-            if possible and minute < 60 and second < 60:
-                return time(hour % 24, minute, second)
-        raise forms.ValidationError("Enter a time of day, such as 14:30.")
 
 
 def _activities() -> list[tuple[str, Any]]:

@@ -12,7 +12,7 @@ from analytics.timeline.seconds import Activity
 from analytics.training.study import Calorimetry, Stage
 from analytics.workbench.calibrations import typed_calorimetry
 from dashboard.account.fields import NumberField
-from dashboard.forms import DateField
+from dashboard.forms import DateField, TimeField
 from dashboard.workbench.form_pages import table_bytes
 from dashboard.workbench.study_forms import ACTIVITIES
 
@@ -25,17 +25,6 @@ _RANGES = {"kcal": (0.3, 25, "kcal/min"), "vo2": (70, 6000, "ml/min")}
 Row = tuple[int, list[forms.BoundField]]
 
 
-def _time_field(label: str, help_text: str = "") -> forms.TimeField:
-    return forms.TimeField(
-        label=label,
-        required=False,
-        help_text=help_text,
-        input_formats=["%H:%M", "%H:%M:%S", "%H.%M", "%H.%M.%S", "%I:%M %p", "%I:%M:%S %p"],
-        widget=forms.TextInput({"autocomplete": "off"}),
-        error_messages={"invalid": "Write a time such as 09:30 or 09:30:15."},
-    )
-
-
 class CalibrationForm(forms.Form):
     date = DateField(label="Date of the test")
     unit = forms.ChoiceField(
@@ -46,7 +35,11 @@ class CalibrationForm(forms.Form):
         required=False,
         help_text="COSMED, Cortex, Vyntus, or a table with time and vo2_ml_min. The file itself is not kept.",
     )
-    cart_start = _time_field("When the cart's clock read zero", "Left empty, it is the start of the first stage.")
+    cart_start = TimeField(
+        label="When the cart's clock read zero",
+        required=False,
+        help_text="Left empty, it is the start of the first stage.",
+    )
 
     def __init__(self, person: User, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -56,7 +49,7 @@ class CalibrationForm(forms.Form):
         for number in range(1, MAX_STAGES + 1):
             self.fields |= {
                 f"activity_{number}": forms.ChoiceField(label="Activity", required=False, choices=choices),
-                f"start_{number}": _time_field("Start"),
+                f"start_{number}": TimeField(label="Start", required=False),
                 f"minutes_{number}": NumberField(*STAGE_MINUTES, "minutes", label="Minutes", required=False),
                 f"value_{number}": NumberField(low, high, unit, label="Steady value", required=False),
             }

@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from accounts.access import role_required
 from accounts.models import User
+from dashboard.forms import DateTimeField
 from ingestion.readers.errors import BadInput
 
 admins_only = role_required(User.Role.ADMIN)
@@ -68,10 +69,8 @@ def local_time(second: float, zone: str) -> str:
     return f"{datetime.fromtimestamp(second, ZoneInfo(zone)):%Y-%m-%d %H:%M:%S}"
 
 
-class MomentField(forms.DateTimeField):
+class MomentField(DateTimeField):
     """A date and time in the zone, unless it names its own, as seconds since 1970."""
-
-    default_error_messages = {"invalid": "Write a date and time such as 2026-03-02 09:30:00."}
 
     def __init__(self, zone: str, help_text: str = "", **kwargs: Any) -> None:
         help_text = f"{help_text} Such as 2026-03-02 09:30:00, in {zone}.".strip()
@@ -81,7 +80,7 @@ class MomentField(forms.DateTimeField):
     def to_python(self, value: Any) -> Any:
         with timezone.override(self.zone):
             moment = super().to_python(value)
-        if moment and (":" not in value or moment.year not in _YEARS):
+        if moment and moment.year not in _YEARS:
             raise forms.ValidationError(self.error_messages["invalid"])
         return round(moment.timestamp()) if moment else None
 

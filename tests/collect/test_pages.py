@@ -101,7 +101,10 @@ def test_the_page_asks_for_a_start_and_takes_it_in_the_patients_zone(client, per
     assert "Give its start" in client.get(RECORDINGS).text
     own = f"{RECORDINGS}{recording.pk}/"
     assert "not in the future" in client.post(own, {"action": "start", "start": "2999-01-01T09:00"}).text
+    assert "a date and a time" in client.post(own, {"action": "start", "start": "2026-03-02"}).text
     client.post(own, {"action": "start", "start": "2026-03-02T21:00"})
+    waiting = client.get(RECORDINGS).text
+    assert "being read" in waiting and "1970" not in waiting
     jobs.run_all()
     assert person.parts.get().first_us == CHAIR.time_us[0]
     assert person.accesses.filter(viewer=clinician, what__startswith="set the start").count() == 1

@@ -8,7 +8,8 @@ from django.forms import ValidationError
 
 from analytics import results
 from analytics.timeline.seconds import Activity
-from dashboard.person.report_form import ReportForm, TimeField
+from dashboard.forms import TimeField
+from dashboard.person.report_form import ReportForm
 from tests.factories import make_day
 from tests.person.reading import MONDAY, blank_day, fill, store, words
 

@@ -120,7 +120,7 @@ def test_mistakes_are_named_and_what_was_typed_is_kept(as_clinician, measured_kc
     for change, message in [
         ({"date": "2026-03-03"}, "Nothing was recorded during these stages"),
         ({"start_3": "13:07"}, "Stage 2 has not ended by then"),
-        ({"start_3": "half past"}, "Write a time such as"),
+        ({"start_3": "half past"}, "Enter a time of day"),
         ({"value_2": ""}, "Type it, or choose"),
         ({"value_2": "640"}, "25"),
         ({"value_1": "5"}, "no resting rate"),

@@ -85,8 +85,8 @@ def test_tables_add_participants_and_replace_stages(send, participant):
         ("2026-03-02 13:03", "2026-03-02 13:09", "overlap"),
         ("2026-03-02 14:05", "2026-03-02 14:00", "does not end after it starts"),
         ("2026-03-29 02:30", "2026-03-29 03:30", "may not exist"),
-        ("2026-03-03", "2026-03-03 01:00", "Write a date and time"),
-        ("0001-01-01 00:00", "9999-12-31 23:59", "Write a date and time"),
+        ("2026-03-03", "2026-03-03 01:00", "Enter a date and a time"),
+        ("0001-01-01 00:00", "9999-12-31 23:59", "Enter a date and a time"),
     ],
 )
 def test_a_stage_with_wrong_times_is_refused(send, participant, start, end, message):
