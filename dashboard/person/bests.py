@@ -57,7 +57,7 @@ def personal_bests(visit: Visit) -> list[dict[str, str]]:
     found = [
         {"label": label, "value": words(value), "when": format_date(day, shape), "address": address(day)}
         for label, value, words, day, shape, address in bests
-        if value
+        if value >= 1
     ]
     if reached := [each for each, progress in weeks.items() if progress.met]:
         when = f"latest from {format_date(reached[-1], 'j M Y')}"

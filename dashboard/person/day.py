@@ -59,6 +59,7 @@ def _page(request: HttpRequest, visit: Visit, day: date) -> HttpResponse:
         refresh_s=_refresh_s(visit, day, pending),
         week=week_card(visit, day, results.days(person, monday, monday + timedelta(days=6))),
         week_how=visit.method_address(monday, monday + timedelta(days=6)),
+        week_address=visit.week_address(day) if monday != monday_of(visit.today) else "",
         reports=reports_on(person, day),
         note=person.notes.filter(shown_to_patient=True).select_related("author").order_by("-pk").first(),
     )

@@ -65,7 +65,7 @@ def _ring(progress: goals.Progress) -> goals.Part:
 def _sentence(progress: goals.Progress, monday: date, today: date, own: bool) -> str:
     current, ring = monday == monday_of(today), _ring(progress)
     if not progress.days_with_data:
-        return "Nothing is recorded yet this week." if current else "Nothing was recorded in this week."
+        return "No movement is recorded yet this week." if current else "No movement was recorded in that week."
     if progress.met:
         return f"Weekly goal reached: {ring.text}.{' Well done!' * own}"
     if current:

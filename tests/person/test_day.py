@@ -123,7 +123,20 @@ def test_an_empty_today_points_to_the_latest_day_however_old(me, person):
     assert "The latest day with data is Monday 6 May 2019" in words(response)
     assert b'href="/people/me/day/2019-05-06/"' in response.content
     assert b'href="?date=2019-05-06"' in me.get("/people/me/week/").content
+    assert b'href="/people/me/week/?date=2019-05-06"' in me.get("/people/me/day/2019-05-06/").content
     assert "2019" in words(me.get("/people/me/trends/")) and "chart" in me.get("/people/me/trends/").context
+
+
+def test_someone_whose_recording_waits_for_a_body_mass_is_not_asked_for_another(me, person):
+    person.masses.all().delete()
+    record(person, outing())
+    text = words(me.get("/people/me/today/"))
+    assert "Waiting for a body mass" in text and "Upload a recording" not in text
+
+
+def test_a_few_seconds_are_no_personal_best(me, person):
+    make_day(person, MONDAY, light=1, moderate=0.1, vigorous=0)
+    assert "Most active day" not in words(me.get("/people/me/week/?date=2026-03-02"))
 
 
 def test_waiting_failed_and_massless_states_say_what_to_do(me, person):
