@@ -144,6 +144,31 @@ def test_a_forgotten_password_is_reset_by_keyboard_alone(site, person, mailoutbo
     assert User.objects.get().check_password(NEW_PASSWORD)
 
 
+def test_an_admin_invites_a_clinician_who_joins_by_keyboard_alone(site, site_admin):
+    site.sign_in(site_admin)
+    site.open("/manage/accounts/")
+    site.follow("Invite a clinician")
+    site.follow("Make invitation")
+    link = site.check(name="clinician-invited").inner_text(".copy code").removeprefix(site.url)
+    site.context.clear_cookies()
+    site.check(link, name="clinician-join")
+    site.type_in("Your name", "Simulated clinician")
+    site.type_in("Sign-in name", "doc")
+    site.type_in("Password", NEW_PASSWORD)
+    site.type_in("Password again", NEW_PASSWORD)
+    site.follow("Make my account")
+    assert site.page.url.endswith("/panel/") and User.objects.get(username="doc").role == "clinician"
+
+
+def test_too_many_tries_get_a_page_that_says_to_wait(site, settings):
+    settings.ACCOUNT_RATE_LIMITS = {"login": "1/m/ip"}
+    site.open("/accounts/login/")
+    for _ in range(2):
+        sign_in(site, "nobody")
+    site.forgive("status of 429")
+    assert "Wait a few minutes" in site.check(name="too-many").inner_text("main")
+
+
 def test_an_admin_keeps_the_accounts_by_keyboard_alone(site, site_admin, clinician):
     User.objects.filter(pk=clinician.pk).update(display_name=AWKWARD)
     site.sign_in(site_admin)
