@@ -34,8 +34,11 @@ class Filter:
         # In 64 bits, since the order in which a product is summed depends on the shape of the whole.
         padded = np.empty(seconds * rate_hz + 2 * self._reach)
         windows = sliding_window_view(padded, len(self._matrix))[::rate_hz]
+        # Windows that do not overlap are a matrix as they lie, so none is copied.
+        apart = -(-len(self._matrix) // rate_hz)
         for axis, values in enumerate(signal.reshape(axes, -1)):
             padded[: self._reach], padded[-self._reach :] = values[0], values[-1]
             padded[self._reach : -self._reach] = values
-            result[axis] = np.ascontiguousarray(windows) @ self._matrix
+            for first in range(apart):
+                result[axis, first::apart] = windows[first::apart] @ self._matrix
         return result

@@ -1,26 +1,28 @@
 """Acceleration at any rate, with uneven steps and gaps, brought to one even grid of UTC time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from analytics.signal.coverage import LONGEST_STEP_US, covered_seconds
+from analytics.signal.bins import BIN_RATE_HZ, REACH_SAMPLES, bin_means, bin_weights
+from analytics.signal.coverage import covered_seconds
 from analytics.signal.filters import Filter, low_pass
-from analytics.signal.windows import Mask
+from analytics.signal.windows import Floats, Mask, lasting
 from ingestion.readers.streams import US_PER_S, Stream
 
-RATE_HZ = 16
+RATE_HZ = BIN_RATE_HZ // 2
 LOW_PASS_HZ = 6.25
 LARGEST_M_S2 = 400.0  # No body-worn sensor reads beyond 40 g, so a larger value is damage.
-_BIN_RATE_HZ = 2 * RATE_HZ
-_BIN_US = US_PER_S // _BIN_RATE_HZ
-_FAST_STEP_US = 18_000
-_SLOW_STEP_US = (25_000, 40_000)
+_SAMPLES_AT_ONCE = 16_000  # So that a step's arrays stay in the processor's cache.
+_REGULAR_HZ = range(10, 257)
 # A bin's mean takes a little off what varies within it; the three taps give that back.
 _DECIMATE = Filter(
-    np.convolve(low_pass(LOW_PASS_HZ, 1, _BIN_RATE_HZ), [-1 / 24, 13 / 12, -1 / 24], "same"), _BIN_RATE_HZ, keep=2
+    np.convolve(low_pass(LOW_PASS_HZ, 1, BIN_RATE_HZ), [-1 / 24, 13 / 12, -1 / 24], "same"), BIN_RATE_HZ, keep=2
 )
 
 
@@ -43,32 +45,73 @@ class Grid:
 
     def time_us(self, sample: NDArray[Any], second: NDArray[np.intp] | int = 0) -> NDArray[np.int64]:
         """The time, to a hundredth of a second, of places in the signal: `sample` counts on from `second`."""
-        hundredths = np.rint((sample / RATE_HZ + 0.5 / _BIN_RATE_HZ) * 100).astype(np.int64)
+        hundredths = np.rint((sample / RATE_HZ + 0.5 / BIN_RATE_HZ) * 100).astype(np.int64)
         return (self.start_s + second) * US_PER_S + hundredths * 10_000
 
 
 def to_grid(stream: Stream, start_s: int, end_s: int) -> Grid:
     """The stream, which must have a sample in the span, on the grid."""
     stream = stream.between(start_s * US_PER_S, end_s * US_PER_S)
-    time_us = (stream.time_us - start_s * US_PER_S).astype(np.float64)
-    values = np.clip(stream.values.T, -LARGEST_M_S2, LARGEST_M_S2, dtype=np.float64, order="C")
-    seconds = end_s - start_s
-    bounds = np.searchsorted(time_us, np.arange(seconds + 1.0) * US_PER_S)
-    mean, variance, lowest, highest = _statistics(bounds, values)
-    step_us = np.diff(time_us)
-    if np.any(step_us > _SLOW_STEP_US[0]):
-        _restore_curvature(step_us, values)
-    line = _Line.through(time_us, values, seconds * US_PER_S)
-    fast = np.flatnonzero(time_us[2:] - time_us[:-2] < 2 * _FAST_STEP_US) + 1
-    if len(fast):
-        # One mean over a bin lets some road vibration fold down into the band of pushing; two do not.
-        values[:, fast] = (line.area(time_us[fast] + _BIN_US / 2) - line.area(time_us[fast] - _BIN_US / 2)) / _BIN_US
-        line = _Line.through(time_us, values, seconds * US_PER_S)
-    bins = np.diff(line.area(np.arange(seconds * _BIN_RATE_HZ + 1.0) * _BIN_US))
-    bins /= _BIN_US
-    signal = _DECIMATE(bins.reshape(3, seconds, _BIN_RATE_HZ))
+    bounds = np.searchsorted(stream.time_us, np.arange(start_s, end_s + 1) * US_PER_S)
+    bins = np.empty((3, end_s - start_s, BIN_RATE_HZ))
+    statistics = np.empty((4, 3, end_s - start_s), np.float32)
+    for first, last, regular in _pieces(stream.time_us, bounds):
+        measure = _regular if regular else _irregular
+        bins[:, first:last], statistics[:, :, first:last] = measure(stream, start_s + first, bounds[first : last + 1])
+    mean, variance, lowest, highest = statistics
     covered = covered_seconds(stream.time_us, start_s, end_s)
-    return Grid(start_s, covered, signal, mean, variance, lowest, highest, np.diff(bounds))
+    return Grid(start_s, covered, _DECIMATE(bins), mean, variance, lowest, highest, np.diff(bounds))
+
+
+def _pieces(time_us: NDArray[np.int64], bounds: NDArray[np.intp]) -> Iterator[tuple[int, int, bool]]:
+    """The span's seconds in short runs, each with whether it is regular."""
+    samples = np.diff(bounds)
+    rate_hz = int(np.bincount(samples, samples).argmax())
+    regular = _regular_seconds(time_us, bounds, rate_hz)
+    edges = [0, *(np.flatnonzero(np.diff(regular)) + 1).tolist(), len(samples)]
+    for first, last in pairwise(edges):
+        pieces = min(int(bounds[last] - bounds[first]) // _SAMPLES_AT_ONCE + 1, last - first)
+        for start, end in pairwise(first + (last - first) * at // pieces for at in range(pieces + 1)):
+            yield start, end, bool(regular[first])
+
+
+def _regular_seconds(time_us: NDArray[np.int64], bounds: NDArray[np.intp], rate_hz: int) -> Mask:
+    """Seconds sampled at just the same moments as both neighbours, in runs that repay working out their weights."""
+    samples = np.diff(bounds)
+    regular = np.zeros(len(samples), bool)
+    if rate_hz not in _REGULAR_HZ:
+        return regular
+    astray = np.flatnonzero(time_us[rate_hz:] - time_us[:-rate_hz] != US_PER_S)
+    like_next = (samples[:-1] == rate_hz) & (samples[1:] == rate_hz) & (np.diff(astray.searchsorted(bounds[:-1])) == 0)
+    regular[1:-1] = like_next[:-1] & like_next[1:]
+    return lasting(regular, 2 * rate_hz)
+
+
+def _regular(stream: Stream, start_s: int, bounds: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """What `_irregular` gives, by one product of matrices."""
+    rate_hz = bounds[1] - bounds[0]
+    weights = bin_weights(tuple((stream.time_us[bounds[0] : bounds[1]] - start_s * US_PER_S).tolist()))
+    reach = (len(weights) - rate_hz) // 2
+    windows = sliding_window_view(stream.values[bounds[0] - reach : bounds[-1] + reach], len(weights), axis=0)
+    recorded = windows[::rate_hz].T.copy()  # (sample, axis, second), so that sums and extremes run along whole rows.
+    np.clip(recorded, -LARGEST_M_S2, LARGEST_M_S2, out=recorded)
+    values, own = recorded.astype(np.float64), slice(reach, reach + rate_hz)
+    bins = values.reshape(len(weights), -1).T @ weights
+    mean = values[own].sum(axis=0) / rate_hz
+    variance = np.maximum(np.einsum("tas,tas->as", values[own], values[own]) / rate_hz - mean * mean, 0)
+    return bins.reshape(3, -1, BIN_RATE_HZ), np.array([mean, variance, recorded[own].min(0), recorded[own].max(0)])
+
+
+def _irregular(stream: Stream, start_s: int, bounds: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """The bins and the statistics of the seconds from `start_s`, whose samples start at `bounds`."""
+    seconds = len(bounds) - 1
+    first, last = stream.time_us.searchsorted([(start_s - 1) * US_PER_S, (start_s + seconds + 1) * US_PER_S])
+    rows = slice(max(first - REACH_SAMPLES, 0), last + REACH_SAMPLES)
+    time_us = (stream.time_us[rows] - start_s * US_PER_S).astype(np.float64)
+    values = stream.values[rows].T.astype(np.float64, order="C")
+    np.clip(values, -LARGEST_M_S2, LARGEST_M_S2, out=values)
+    statistics = _statistics(bounds - rows.start, values[:, : bounds[-1] - rows.start])
+    return bin_means(time_us, values, seconds), statistics
 
 
 def _statistics(bounds: NDArray[np.intp], values: NDArray[np.float64]) -> NDArray[np.float32]:
@@ -79,55 +122,3 @@ def _statistics(bounds: NDArray[np.intp], values: NDArray[np.float64]) -> NDArra
     result = np.zeros((4, 3, len(bounds) - 1), np.float32)
     result[:, :, filled] = mean, variance, np.minimum.reduceat(values, first, 1), np.maximum.reduceat(values, first, 1)
     return result
-
-
-def _restore_curvature(step_us: NDArray[np.float64], values: NDArray[np.float64]) -> None:
-    """Straight lines between slow samples cut every crest: 3% of a 1 Hz wave at 10 Hz. Raise the crests to match."""
-    low, high = _SLOW_STEP_US
-    weight = np.clip((np.minimum(step_us[1:], step_us[:-1]) - low) / (high - low), 0, 1)
-    weight[np.maximum(step_us[1:], step_us[:-1]) > LONGEST_STEP_US] = 0
-    if weight.any():
-        bend = np.diff(values, 2) * weight
-        values[:, 1:-1] -= bend / 12
-        values[:, 2:-2] += np.diff(bend, 2) * (weight[1:-1] / 90)
-
-
-@dataclass(frozen=True)
-class _Line:
-    """Straight lines from sample to sample, and the running area under them."""
-
-    time_us: NDArray[np.float64]
-    values: NDArray[np.float64]
-    running: NDArray[np.float64]
-
-    @classmethod
-    def through(cls, time_us: NDArray[np.float64], values: NDArray[np.float64], length_us: int) -> "_Line":
-        before_gap = np.flatnonzero(np.diff(time_us) > LONGEST_STEP_US)
-        middle = (time_us[before_gap] + time_us[before_gap + 1]) / 2
-        places = np.concatenate([[0], np.repeat(before_gap + 1, 2), [len(time_us)]])
-        added = np.concatenate([[-US_PER_S], np.column_stack([middle, middle + 1]).ravel(), [length_us + US_PER_S]])
-        held = np.concatenate([[0], np.column_stack([before_gap, before_gap + 1]).ravel(), [len(time_us) - 1]])
-        time_us = _inserted(time_us, places, added)
-        values = _inserted(values, places, values[:, held])
-        running = np.zeros_like(values)
-        np.add(values[:, 1:], values[:, :-1], out=running[:, 1:])
-        running[:, 1:] *= np.diff(time_us) / 2
-        return cls(time_us, values, np.cumsum(running, axis=1, out=running))
-
-    def area(self, until_us: NDArray[np.float64]) -> NDArray[np.float64]:
-        left = np.interp(until_us, self.time_us, np.arange(len(self.time_us), dtype=np.float64)).astype(np.intp)
-        right = left + 1
-        left_us = self.time_us.take(left)
-        into_us = until_us - left_us
-        of_right = into_us * into_us / (2 * (self.time_us.take(right) - left_us))
-        of_left = into_us - of_right
-        result = np.empty((len(self.values), len(until_us)))
-        for row, values, running in zip(result, self.values, self.running, strict=True):
-            np.add(running.take(left), values.take(left) * of_left + values.take(right) * of_right, out=row)
-        return result
-
-
-def _inserted(values: NDArray[np.float64], places: NDArray[np.intp], added: NDArray[np.float64]) -> NDArray[np.float64]:
-    if len(places) == 2:
-        return np.concatenate([added[..., :1], values, added[..., 1:]], axis=-1)
-    return np.ascontiguousarray(np.insert(values, places, added, axis=-1))
