@@ -11,20 +11,14 @@ from analytics.timeline.seconds import Activity
 from analytics.training import study as plain
 from analytics.training.steady import RULES
 from analytics.workbench.models import MAX_CODE_LENGTH, MAX_LABEL_LENGTH, Study
+from dashboard import labels
 from dashboard.account.fields import LineField, NumberField, ZoneField
 from dashboard.workbench.form_pages import MomentField
 from ingestion.samples import BODY
 
 MAX_OFFSET_S = 86_400
 ZOOM_MINUTES = 3
-ACTIVITIES = {
-    Activity.REST: "Rest",
-    Activity.DESK_WORK: "Desk work",
-    Activity.ARM_ACTIVITY: "Arm activity",
-    Activity.PUSHED: "Being pushed",
-    Activity.PROPULSION: "Propulsion",
-    Activity.PROPULSION_UPHILL: "Propulsion uphill",
-}
+ACTIVITIES = {each: labels.ACTIVITIES[each.name.lower()] for each in Activity if each > Activity.NOT_WORN}
 PLACEMENTS = {**{each: each.capitalize() for each in plain.PLACEMENTS}, BODY: "Heart rate alone"}
 _RULES = {
     "actidote": "ActiDote: the last three minutes",

@@ -44,11 +44,11 @@ def open_recorder(site, person):
 def test_pairing_a_phone_by_keyboard_until_we_hear_it(site, person, client):
     site.sign_in(person)
     page = site.check("/people/me/devices/", name="devices-empty")
-    site.follow("Add and show")
+    site.follow("Add and set up")
     site.check(name="devices-error")
     site.tab_to("Android")
     page.keyboard.press("Space")
-    site.follow("Add and show")
+    site.follow("Add and set up")
     site.check(name="device-new")
     route = re.search(r"sensor-logger/\?token=[\w-]+", page.inner_text("main"))[0]
     send(client, {}, "POST", route, message(CHAIR.rows(slice(25))))
