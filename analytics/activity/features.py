@@ -1,5 +1,7 @@
 """What the built-in forests see of each second. No feature depends on which way up the sensor is."""
 
+from itertools import accumulate
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,25 +30,25 @@ def features(placement: str, grid: Grid) -> NDArray[np.float32]:
 
 def named_features(placement: str, grid: Grid) -> Features:
     """Only the chair's see what lies above the grid's band: at a wrist, that tells devices apart, not activities."""
-    gravity, under_3_hz = _GRAVITY(grid.signal), _UNDER_3_HZ(grid.signal)
-    movement = under_3_hz[:, :, ::2] - gravity
-    slow, quick = _UNDER_1_HZ(grid.signal) - gravity, grid.signal - under_3_hz
+    filtered = (band(grid.signal) for band in (_GRAVITY, _UNDER_1_HZ, _UNDER_3_HZ))
+    signal, gravity, under_1_hz, under_3_hz = map(vectors.across_seconds, (grid.signal, *filtered))
+    movement, slow, quick = under_3_hz[:, :, ::2] - gravity, under_1_hz - gravity, signal - under_3_hz
     down = vectors.unit(gravity[:, :, 4])
     each = _powers(grid, {"slow": slow, "middle": movement - slow, "quick": quick}, down)
     each |= {"all": vectors.power(movement), "turning": vectors.dot(turn := gravity[:, :, 7] - gravity[:, :, 0], turn)}
-    magnitude = np.sqrt(vectors.dot(grid.signal, grid.signal))
+    magnitude = np.sqrt(vectors.dot(signal, signal))
     each["magnitude"] = vectors.variance(magnitude)
     if placement == "chair":
-        each["vibration"] = np.maximum(grid.variance.sum(axis=0) - vectors.variance(grid.signal).sum(axis=0), 0)
+        each["vibration"] = np.maximum(grid.variance.sum(axis=0) - vectors.variance(signal).sum(axis=0), 0)
         own = _flatness(grid, each) | _steadiness(grid, "vibration", each["vibration"])
         # The less often a frame is sampled, the less of its vibration there is to find.
         rate_hz = window_mean(np.asarray(grid.samples, np.float32), grid.covered, 3, 3)
         own["rate"] = np.rint(np.minimum(rate_hz, _RATE_KNOWN_TO_HZ) / 5)
     else:
         moving = grid.covered & (each["all"] + each["quick_level"] + each["quick_upright"] > _MOVING)
-        own = waveform_features(grid.signal, gravity, moving, grid.covered) | _shape(grid, "quick", quick, down)
+        own = waveform_features(signal, gravity, moving, grid.covered) | _shape(grid, "quick", quick, down)
         own |= _steadiness(grid, "quick", each["quick_level"]) | _posture(grid, gravity, each["turning"])
-        own |= _swing(grid, magnitude)
+        own |= _swing(grid, signal, magnitude)
     shared = _levels(grid, each) | _steadiness(grid, "all", each["all"]) | _shape(grid, "all", movement, down)
     return shared | _rhythm(grid, movement) | own
 
@@ -112,16 +114,17 @@ def _shape(grid: Grid, name: str, band: Floats, down: Floats) -> Features:
 
 def _rhythm(grid: Grid, movement: Floats) -> Features:
     """The autocorrelation over 7 s."""
-    flat = movement.reshape(3, -1)
+    own, samples = movement.swapaxes(1, 2), movement.shape[2]
+    around = np.concatenate([shifted(own, -1), own, shifted(own, 1)], axis=1)
     products = []
     for lag in (0, *_LAGS):
-        product = np.zeros_like(flat[0])
-        product[lag // 2 :][: max(len(product) - lag, 0)] = vectors.dot(flat[:, lag:], flat[:, : -lag or None])
-        products.append(np.einsum("st->s", product.reshape(movement.shape[1:])))
+        earlier, later = (around[:, samples - lag // 2 + by :][:, :samples] for by in (0, lag))
+        products.append(np.einsum("ats,ats->s", earlier, later))
     sums = window_sum(np.stack(products) * grid.covered, 3, 3)
     likeness = sums[1:] / (sums[0] + _FLOOR)
-    rebound = likeness - np.minimum.accumulate(likeness)
-    each = {"likeness_least": likeness.min(axis=0), "rebound": rebound.max(axis=0)}
+    least = np.stack(list(accumulate(likeness, np.minimum)))
+    rebound = likeness - least
+    each = {"likeness_least": least[-1], "rebound": rebound.max(axis=0)}
     result = {f"{name}_lasting": window_mean(values, grid.covered, 7, 7) for name, values in each.items()}
     result["rebound_lag"] = rebound.argmax(axis=0).astype(np.float32)
     return each | result | {f"likeness_{lag}": likeness[_LAGS.index(lag)] for lag in (1, 2, 4)}
@@ -137,9 +140,9 @@ def _posture(grid: Grid, gravity: Floats, turning: Floats) -> Features:
     return result
 
 
-def _swing(grid: Grid, magnitude: Floats) -> Features:
+def _swing(grid: Grid, signal: Floats, magnitude: Floats) -> Features:
     """An arm that swings from the shoulder adds a pull along itself to gravity; a hand that wanders does not."""
-    each = np.vstack([vectors.mean(grid.signal), vectors.mean(magnitude)]).astype(np.float64)
+    each = np.vstack([vectors.mean(signal), vectors.mean(magnitude)]).astype(np.float64)
     result = {}
     for reach in (3, 8):
         means = window_mean(each, grid.covered, reach, reach)

@@ -20,7 +20,8 @@ def waveform_features(signal: Floats, gravity: Floats, moving: Mask, covered: Ma
     """Means over 9 s, in which a second that is not `moving` counts as zero. So most of a day costs nothing."""
     kept = near(moving, 2)
     kept[0] = True
-    each, directions = _each_second(signal[:, kept], np.repeat(gravity[:, kept], 2, axis=2))
+    signal, gravity = (values.swapaxes(1, 2).compress(kept, axis=2) for values in (signal, gravity))
+    each, directions = _each_second(signal.swapaxes(1, 2), np.repeat(gravity, 2, axis=1).swapaxes(1, 2))
     spread = np.zeros((len(each) + 3 * len(directions), len(kept)), np.float32)
     spread[:, kept] = np.vstack([*each.values(), *directions])
     means = window_mean(spread * moving, covered, 4, 4)
@@ -34,7 +35,13 @@ def waveform_features(signal: Floats, gravity: Floats, moving: Mask, covered: Ma
 
 
 def _later(signal: Floats, samples: int) -> Floats:
-    return shifted(signal.reshape(*signal.shape[:-2], -1), samples).reshape(signal.shape)
+    """Of (second, sample): each place gets the value from under a second later, or earlier."""
+    own = signal.swapaxes(-1, -2)
+    if samples >= 0:
+        parts = own[..., samples:, :], shifted(own[..., :samples, :], 1)
+    else:
+        parts = shifted(own[..., samples:, :], -1), own[..., :samples, :]
+    return np.concatenate(parts, axis=-2).swapaxes(-1, -2)
 
 
 def _length(signal: Floats) -> Floats:
@@ -65,7 +72,8 @@ def _each_second(signal: Floats, gravity: Floats) -> tuple[dict[str, Floats], li
     for (first, second), lags in _PAIRS.items():
         for lag in lags:
             each[f"{first}_{second}_{lag}"] = vectors.mean_product(curves[first], _later(curves[second], lag))
-    directions = [vectors.third_moment(v) / (vectors.power(v) + _FLOOR) ** 1.5 for v in (movement, jerk, bend)]
+    powers = [vectors.power(v) + _FLOOR for v in (movement, jerk, bend)]
+    directions = [vectors.third_moment(v) / power**1.5 for v, power in zip((movement, jerk, bend), powers, strict=True)]
     for curve in (upright, _later(upright, 1) - _later(upright, -1)):
-        directions.append(vectors.mean_product(level, curve) / (vectors.power(movement) + _FLOOR))
+        directions.append(vectors.mean_product(level, curve) / powers[0])
     return each, directions

@@ -28,8 +28,6 @@ _STREAMS: tuple[Key, ...] = (
     ("wheel", "force"),
     (BODY, "heart_rate"),
 )
-_SAMPLES_AT_ONCE = 70_000  # So that a step's arrays stay in the processor's cache.
-_LEAST_PIECE_S = 600
 
 
 def measure(
@@ -94,17 +92,15 @@ def _measure_motion(block: Evidence, placement: str, stream: Stream, plan: Plan,
     forest = forests[placement] if forests else builtin_forest(placement)
     everywhere = any(model.target == "activity" for model in plan.models)
     start_s, end_s = extent
-    pieces = max(1, min(len(stream) // _SAMPLES_AT_ONCE, (end_s - start_s) // _LEAST_PIECE_S))
-    for index in range(pieces):
-        piece = block.between(*(start_s + (end_s - start_s) * at // pieces for at in (index, index + 1)))
-        first_s, last_s = piece.start_s - motion.REACH_S, piece.end_s + motion.REACH_S
-        if len(stream.between(first_s * US_PER_S, last_s * US_PER_S)):
-            step = motion.measure_chair if placement == "chair" else motion.measure_wrist
-            step(piece, to_grid(stream, first_s, last_s), forest, everywhere)
-            block.add_pushes(placement, piece.push_times_us[placement])
+    first_s, last_s = start_s - motion.REACH_S, end_s + motion.REACH_S
+    if not len(stream.between(first_s * US_PER_S, last_s * US_PER_S)):
+        return
+    piece, step = block.between(start_s, end_s), motion.measure_chair if placement == "chair" else motion.measure_wrist
+    step(piece, to_grid(stream, first_s, last_s), forest, everywhere)
+    block.add_pushes(placement, piece.push_times_us[placement])
     if placement == "wrist":
         counts = counts_per_second(stream, start_s, end_s).T
-        block.fill("wrist_counts", start_s, counts * block.between(start_s, end_s).columns["wrist_covered"])
+        block.fill("wrist_counts", start_s, counts * piece.columns["wrist_covered"])
 
 
 def _measure_wheel(block: Evidence, acceleration: Stream, gyroscope: Stream) -> None:

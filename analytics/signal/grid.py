@@ -18,7 +18,7 @@ from ingestion.readers.streams import US_PER_S, Stream
 RATE_HZ = BIN_RATE_HZ // 2
 LOW_PASS_HZ = 6.25
 LARGEST_M_S2 = 400.0  # No body-worn sensor reads beyond 40 g, so a larger value is damage.
-_SAMPLES_AT_ONCE = 16_000  # So that a step's arrays stay in the processor's cache.
+_SAMPLES_AT_ONCE = 24_000  # So that a step's arrays stay in the processor's cache.
 _REGULAR_HZ = range(10, 257)
 # A bin's mean takes a little off what varies within it; the three taps give that back.
 _DECIMATE = Filter(

@@ -9,6 +9,11 @@ _SQUARE = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 _TINY = 1e-12
 
 
+def across_seconds(signal: Floats) -> Floats:
+    """The same (axis, second, sample), laid out in memory second after second: NumPy is slow along a short axis."""
+    return signal.swapaxes(-1, -2).copy().swapaxes(-1, -2)
+
+
 def dot(a: Floats, b: Floats) -> Floats:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
@@ -44,7 +49,7 @@ def covariance(signal: Floats) -> Floats:
 
 def third_moment(signal: Floats) -> Floats:
     """Of (axis, second, sample): a vector towards the side on which the largest values lie."""
-    return mean_product(signal, np.broadcast_to(dot(signal, signal), signal.shape))
+    return mean_product(signal, dot(signal, signal))
 
 
 def trace(covariances: Floats) -> Floats:

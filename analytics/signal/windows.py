@@ -3,6 +3,7 @@
 Every sum adds its own terms in a fixed order, so it is the same wherever the array starts.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def window_sum(values: Floats, before: int, after: int) -> Floats:
     length, width = values.shape[-1], before + after + 1
     spans = np.zeros((*values.shape[:-1], length + width - 1), values.dtype)
     spans[..., before : before + length] = values
-    total, offset, size = np.zeros_like(values), 0, 1
+    total, offset, size = np.zeros(values.shape, values.dtype), 0, 1
     while True:
         if width & size:
             total += spans[..., offset : offset + length]
@@ -41,8 +42,15 @@ def window_sum(values: Floats, before: int, after: int) -> Floats:
 
 def window_mean(values: Floats, among: Mask, before: int, after: int) -> Floats:
     """The mean over those seconds of the window that are `among`; zero where none is."""
-    seconds = np.maximum(window_count(among, before, after), 1).astype(values.dtype)
-    return window_sum(values * among, before, after) / seconds
+    total = window_sum(values if among.all() else values * among, before, after)
+    total /= _seconds_among(among.tobytes(), before, after)
+    return total
+
+
+@lru_cache(maxsize=32)
+def _seconds_among(among: bytes, before: int, after: int) -> NDArray[np.float32]:
+    """Dozens of features ask this of one mask."""
+    return np.maximum(window_count(np.frombuffer(among, bool), before, after), 1).astype(np.float32)
 
 
 def window_count(mask: Mask, before: int, after: int) -> NDArray[np.int32]:
