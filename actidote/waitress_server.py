@@ -29,6 +29,8 @@ class _Refusal(RequestEntityTooLarge):
 class _Parser(HTTPRequestParser):
     """Waitress stores a whole body before the application may refuse it, so one far too long is refused here."""
 
+    content_length: int
+
     def parse_header(self, header_plus: bytes) -> None:
         super().parse_header(header_plus)
         is_file = self.headers.get("CONTENT_TYPE", "").lower().startswith("multipart/")

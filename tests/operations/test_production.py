@@ -23,7 +23,7 @@ from actidote.cli.site import open_site
 open_site()
 from accounts import tokens
 from tests.conftest import make_person
-for name in ("files", "phone", "schema"):
+for name in ("files", "backup", "phone", "schema"):
     person = make_person(name, mass_kg=75)
     print(name, tokens.issue(person, "chair", "android")[1], tokens.issue(person)[1])
 """
@@ -102,6 +102,20 @@ def test_a_file_becomes_the_same_day_and_lies_in_s3_alone(stack, tmp_path, capsy
 
 def test_a_model_from_the_training_worker_loads_on_another_machine(stack):
     assert stack.run("python", "-c", TRAINING) == "True"
+
+
+def test_a_backup_goes_from_one_bucket_into_another(stack):
+    def objects(bucket):
+        listing = requests.get(f"{endpoint}/{bucket}", timeout=60).text
+        return set(re.findall(r"<Key>(.+?)</Key>.*?<ETag>(.+?)</ETag>", listing, re.DOTALL))
+
+    endpoint, (device, read) = stack.env["ACTIDOTE_S3_ENDPOINT"], stack.tokens["backup"]
+    ask(stack, "POST", "/api/v1/uploads/", device, files={"file": to_parquet(outing())})
+    assert days(stack, read)
+    requests.put(f"{endpoint}/restored", timeout=60).raise_for_status()
+    assert "Backed up" in stack.run("actidote", "backup", "s3.tar")
+    stack.run("actidote", "restore", "s3.tar", ACTIDOTE_S3_BUCKET="restored", DATABASE_URL=stack.create_database("s3"))
+    assert objects("restored") == objects("samples") != set()
 
 
 def test_stalled_uploads_hold_up_no_phone_and_no_page(stack):
