@@ -20,6 +20,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from peers import ONE_THREAD
 from sklearn.ensemble import RandomForestClassifier
 
 from analytics.activity import fusion
@@ -32,7 +33,6 @@ from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import US_PER_S, Stream
 from ingestion.samples import SpooledSamples
 
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 WANTED_RATIO = 30
 PAPER_RATE_HZ, PAPER_TREES = 15.635, 1000
 PLACEMENTS = ("chair", "wrist")

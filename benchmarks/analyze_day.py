@@ -3,9 +3,11 @@
     python benchmarks/analyze_day.py [--runs 5] [--days 10]
 
 Every figure is the median of the runs, which take turns. wristpy gets an environment of its own on the first run.
+ActiDote is compiled to bytecode first, as installing does for wristpy.
 """
 
 import argparse
+import compileall
 import json
 import os
 import statistics
@@ -14,12 +16,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-PEER_HOME = Path(__file__).resolve().parents[1] / ".venv-peers"
+from peers import ONE_THREAD, ROOT, peer_python
+
 PEER_VERSION = "0.2.10"
 HOURS, RATE_HZ = 16, 50
 MOST_CPU_S, MOST_MB, MOST_OF_PEER, MOST_FOR_TEN_DAYS = 5, 1000, 1, 11
-# Idle threads spin, and would count as CPU time on every side.
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
 
 # In a process of its own, since a child's peak memory starts from its parent's.
 WRITE = """
@@ -52,16 +53,6 @@ for metric in (metrics.euclidean_norm_minus_one, metrics.angle_relative_to_horiz
 """
 
 
-def peer_python() -> Path:
-    python, ready = PEER_HOME / "bin" / "python", PEER_HOME / f"wristpy-{PEER_VERSION}"
-    if not ready.exists():
-        print(f"Installing wristpy in {PEER_HOME}", file=sys.stderr)
-        subprocess.run([sys.executable, "-m", "venv", PEER_HOME], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", f"wristpy=={PEER_VERSION}"], check=True)
-        ready.touch()
-    return python
-
-
 def run(command: list[str | Path]) -> tuple[float, float, bytes]:
     """CPU seconds, peak MB and output of a whole process."""
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | ONE_THREAD) as process:
@@ -89,12 +80,14 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--days", type=int, default=10)
     args = parser.parse_args()
+    for package in ("actidote", "analytics", "ingestion"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         day = written(folder, "wrist", 1)
         work = {
             "reading the file": ([sys.executable, "-c", READ, day], 0),
-            "wristpy": ([peer_python(), "-c", WRISTPY, day], 0),
+            "wristpy": ([peer_python(".venv-peers", "wristpy", PEER_VERSION), "-c", WRISTPY, day], 0),
             "wrist day": (analyze("wrist", day), 1),
             "chair day": (analyze("chair", written(folder, "chair", 1)), 1),
             "many days": (analyze("wrist", written(folder, "wrist", args.days)), args.days),

@@ -15,13 +15,13 @@ import time
 from pathlib import Path
 
 import numpy as np
+from peers import ONE_THREAD, peer_python
 
 from analytics.signal.counts import counts, counts_per_second
 from analytics.simulator import Step, simulate
 from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import STANDARD_GRAVITY
 
-PEER_HOME = Path(__file__).resolve().parents[1] / ".venv-agcounts"
 PEER_VERSION = "0.2.6"
 PEER_RUN = """
 import sys, time, numpy
@@ -32,20 +32,9 @@ result = get_counts(raw, freq=rate_hz, epoch=1)
 print(time.process_time() - start)
 numpy.save(sys.argv[2], result)
 """
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 WANTED_RATIO = 20
 RESAMPLED_HZ, OTHER_HZ = (50, 100), (30,)
 ACTIVITIES = (Activity.PROPULSION, Activity.DESK_WORK, Activity.ARM_ACTIVITY, Activity.REST)
-
-
-def peer_python() -> Path:
-    python, ready = PEER_HOME / "bin" / "python", PEER_HOME / f"agcounts-{PEER_VERSION}"
-    if not ready.exists():
-        print(f"Installing agcounts in {PEER_HOME}", file=sys.stderr)
-        subprocess.run([sys.executable, "-m", "venv", PEER_HOME], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", f"agcounts=={PEER_VERSION}"], check=True)
-        ready.touch()
-    return python
 
 
 def compare(python: Path, rate_hz: int, hours: int, runs: int, folder: Path) -> tuple[float, float, float, bool]:
@@ -75,9 +64,8 @@ def main() -> int:
     parser.add_argument("--runs", type=int, default=5)
     args = parser.parse_args()
     if not ONE_THREAD.items() <= os.environ.items():
-        # Idle threads of the matrix library spin, and would count as CPU time on both sides.
         return subprocess.run([sys.executable, *sys.argv], env=os.environ | ONE_THREAD).returncode
-    python, passed = peer_python(), True
+    python, passed = peer_python(".venv-agcounts", "agcounts", PEER_VERSION), True
     print(f"{args.hours} h, median CPU time of {args.runs} runs, agcounts {PEER_VERSION}")
     print(f"{'Hz':>4}{'agcounts s':>12}{'array s':>10}{'ratio':>8}{'stream s':>10}{'ratio':>8}  output")
     with tempfile.TemporaryDirectory() as folder:
