@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    _keep_freed_memory()
     subject, options = _subject(args), read_options(args)
     zone = ZoneInfo(options.timezone or "UTC")
     result: dict[str, list[Any]] = {"warnings": [], "days": []}
@@ -79,6 +80,14 @@ def run(args: argparse.Namespace) -> None:
         print(orjson.dumps(result).decode())
     else:
         _print_tables(result)
+
+
+def _keep_freed_memory() -> None:
+    """glibc keeps twice the largest block yet freed, up to 32 MiB; with less, each hour's arrays are paged in anew.
+
+    See M_MMAP_THRESHOLD in mallopt(3). The block is never touched, so it costs nothing on any system.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _number(text: str) -> float:

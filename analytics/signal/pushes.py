@@ -62,11 +62,11 @@ def push_times_us(grid: Grid, wanted: Mask, style: Style) -> NDArray[np.int64]:
         return np.empty(0, np.int64)
     kept = near(wanted, _REACH_S + _FILTERS_REACH_S)
     seconds, wanted = np.flatnonzero(wanted), wanted[kept]
-    movement, scale = _evened(grid.signal[:, kept], style)
+    movement, scale = _evened(grid.signal.compress(kept, axis=1), style)
     padded = np.pad(movement.reshape(3, -1), ((0, 0), (_REACH_S * RATE_HZ,) * 2))
     windows = sliding_window_view(padded, len(_OFFSET_S), axis=1)[:, np.flatnonzero(wanted) * RATE_HZ]
     taper = np.exp(-0.5 * (_OFFSET_S / style.taper_s) ** 2) * np.minimum(1, (_REACH_S + 0.5 - np.abs(_OFFSET_S)) / 0.7)
-    windows = windows * taper
+    windows = np.multiply(windows, taper, order="C")
     spectrum = np.fft.rfft(windows, _PADDED)
     period_s = _period_s(spectrum, wanted, style)
     wave = _wave(spectrum, period_s, windows, wanted, style)
@@ -100,7 +100,7 @@ def _around(values: Floats, wanted: Mask, reach_s: int) -> Floats:
     """Of values that only the wanted seconds have: their sum over those nearby."""
     spread = np.zeros((len(values), len(wanted)))
     spread[:, wanted] = values
-    return window_sum(spread, reach_s, reach_s)[:, wanted]
+    return window_sum(spread, reach_s, reach_s).compress(wanted, axis=1)
 
 
 def _period_s(spectrum: NDArray[np.complex128], wanted: Mask, style: Style) -> Floats:

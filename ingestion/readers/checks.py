@@ -101,7 +101,7 @@ def _is_flawless(block: Stream) -> bool:
     values, largest = block.values, LARGEST[block.sensor]
     if not (len(values) and -largest < values.min() and values.max() < largest):
         return False
-    return block.sensor != "acceleration" or bool(values[values[:, 0] == 0].any(axis=1).all())
+    return block.sensor != "acceleration" or bool(values[np.flatnonzero(values[:, 0] == 0)].any(axis=1).all())
 
 
 def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
@@ -131,7 +131,7 @@ def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[S
 
 
 def _near_the_rest(time_us: NDArray[np.int64], likely: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    if not likely.any() or np.ptp(time_us[likely]) < YEAR_US // 2:
+    if not likely.any() or np.ptp(time_us if likely.all() else time_us[likely]) < YEAR_US // 2:
         return likely
     far = likely & (np.abs(time_us - np.median(time_us[likely])) > YEAR_US // 2)
     return likely & ~far if far.sum() <= max(1, STRAY_SHARE * len(far)) else likely

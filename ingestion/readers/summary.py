@@ -82,10 +82,12 @@ class Steps:
 
     def add(self, time_us: NDArray[np.int64]) -> None:
         steps_us = np.diff(np.concatenate([self._last_us, time_us]))
-        if (steps_us[1:] < 0).any():
-            steps_us = np.diff(np.sort(time_us))
-        self._steps_us.add(steps_us[steps_us > 0])
-        self.repeats += int(np.count_nonzero(steps_us == 0))
+        if steps_us.min(initial=1) <= 0:
+            if (steps_us[1:] < 0).any():
+                steps_us = np.diff(np.sort(time_us))
+            self.repeats += int(np.count_nonzero(steps_us == 0))
+            steps_us = steps_us[steps_us > 0]
+        self._steps_us.add(steps_us)
         self._last_us = time_us.max(keepdims=True)
 
     @property
