@@ -8,16 +8,19 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from analytics.activity.card import CARD_FORMAT, FOLDER, PLACEMENTS
 from analytics.activity.forest import CLASSES, Forest, forest_name
 from analytics.activity.learning import credits, fitting, judging
 from analytics.activity.learning.clips import Clip, real_clips
 from analytics.activity.learning.corpus import Corpus, corpus
-from analytics.activity.learning.variants import resampled
+from analytics.activity.learning.variants import brief, resampled
 from ingestion.readers.errors import BadInput
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "skl2onnx", "onnx", "onnxruntime")
 _OTHER_RATES_HZ = (10, 20, 25, 100)
+_BRIEF_S = 6
 
 
 def build(placement: str, recordings: Path, seed: int, folds: int, size: float) -> tuple[bytes, dict[str, Any]]:
@@ -57,6 +60,7 @@ def _left_out(placement: str, real: list[Clip], rows: Corpus, seed: int, folds: 
     """Every clip is judged by a forest that saw nothing of its person or surface, nor any variant of them."""
     groups = [group for _, group in sorted({(clip.source, clip.group) for clip in real})]
     outcomes: dict[int | None, list[judging.Outcome]] = {rate_hz: [] for rate_hz in (None, *_OTHER_RATES_HZ)}
+    rng, briefly = np.random.default_rng(seed), []
     for fold in range(folds):
         print(f"{placement}: fold {fold + 1} of {folds}", file=sys.stderr)
         forest = Forest(placement, fitting.fit(placement, rows.without(groups[fold::folds]), seed))
@@ -64,9 +68,11 @@ def _left_out(placement: str, real: list[Clip], rows: Corpus, seed: int, folds: 
         for rate_hz, so_far in outcomes.items():
             clips = [resampled(clip, rate_hz, filtered=True) if rate_hz else clip for clip in unseen]
             so_far += judging.analysed(clips, forest, seed + fold)
+        briefly += judging.analysed([cut for clip in unseen if (cut := brief(clip, _BRIEF_S, rng))], forest, seed)
     return {
         "method": f"{folds} folds by person or surface, through the whole pipeline, in a random orientation",
         "figures": judging.figures(placement, outcomes[None]),
+        "brief_bouts": {"seconds": _BRIEF_S, **judging.bout_figures(briefly)},
         "resampled_hz": {str(rate_hz): judging.figures(placement, outcomes[rate_hz]) for rate_hz in _OTHER_RATES_HZ},
     }
 

@@ -50,12 +50,17 @@ def wrist_opinion(votes: NDArray[np.uint8], covered: Mask) -> Opinion:
 
 
 def _surely_propelling(shares: Floats, covered: Mask) -> Mask:
-    """Clapping and folding resemble pushing for a moment, so votes count for less amid other work of the arms."""
-    _, _, arms, driven = shares
+    """Clapping and folding resemble pushing for a moment, so votes count for less amid other work of the arms.
+
+    A few pushes between two rests never get many votes, since the features look beyond them; there fewer will do.
+    """
+    _, desk, arms, driven = shares
     close = window_mean(driven, covered, 2, 2)
     brief_and_clear = close + window_mean(driven - arms, covered, 20, 20) > 0.78
     kept_up = window_mean(driven, covered, 3, 3) + 2 * window_mean(driven - 0.3 * arms, covered, 30, 30) > 1
-    return (brief_and_clear | kept_up) & (close > 0.45) & (window_count(covered, 2, 2) >= _SHORTEST_MOVE_S)
+    alone = close - window_mean(3 * arms + desk, covered, 20, 20) > 0.15
+    sure = ((brief_and_clear | kept_up) & (close > 0.45)) | (alone & (close > 0.3))
+    return sure & (window_count(covered, 2, 2) >= _SHORTEST_MOVE_S)
 
 
 def with_wheel(chair: Opinion, wheel: Labels) -> Opinion:

@@ -48,7 +48,7 @@ class Clock:
         self.columns = [column.index for column in (self._main, self._day, self._steadier) if column]
         if self._main.unit_is_guessed:
             warnings.append(
-                f"The column {notes.quoted(header[self._main.index])} names no unit; by its steps it was taken as "
+                f"The column {notes.quoted(header[self._main.index])} names no unit; by its spacing it was taken as "
                 f"{time_columns.UNIT_NAMES[self._main.unit_us]}."
             )
 

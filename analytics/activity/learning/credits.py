@@ -34,7 +34,7 @@ _BOTH = [
     "The rules around the forest (smoothing, push counting, slopes) were set with all of these recordings in view.",
 ]
 LIMITS = {
-    "chair": ["A chair that stands still says nothing of the arms: desk work and exercise count as rest.", *_BOTH],
+    "chair": ["A still chair says nothing of the arms: desk work and exercise count as rest.", *_BOTH],
     "wrist": [
         "A wrist sees no slope, and being pushed counts as rest or desk work.",
         "Propulsion and the seated activities were recorded on different people and devices.",

@@ -11,7 +11,7 @@ from analytics.activity.learning.clips import Clip
 from analytics.energy.subject import Subject
 from analytics.pipeline.interpret import interpret
 from analytics.pipeline.measure import measure
-from analytics.timeline.seconds import Activity, Timeline
+from analytics.timeline.seconds import Activity, Mark, Timeline
 from ingestion.readers.streams import US_PER_S, Stream
 from ingestion.samples import SpooledSamples, join
 
@@ -65,6 +65,13 @@ def figures(placement: str, outcomes: list[Outcome]) -> dict[str, float]:
     else:
         result["seated_false_propulsion_share"] = np.mean(guess[source == "seated"] == Activity.PROPULSION)
     return {name: round(float(value), 4) for name, value in result.items()}
+
+
+def bout_figures(outcomes: list[Outcome]) -> dict[str, float]:
+    """Of brief clips: how many of those with pushing give a bout, and how many of the others do."""
+    pushing = np.array([outcome.clip.labels[0][2] == Activity.PROPULSION for outcome in outcomes])
+    bout = np.array([np.any(outcome.timeline.rows["marks"] & Mark.BOUT_START.value) for outcome in outcomes])
+    return {"found": round(float(bout[pushing].mean()), 4), "false": round(float(bout[~pushing].mean()), 4)}
 
 
 def _push_error(outcomes: list[Outcome]) -> float:

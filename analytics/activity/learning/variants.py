@@ -10,8 +10,10 @@ from scipy.signal import butter, sosfiltfilt
 
 from analytics.activity.learning.clips import Clip
 from analytics.timeline.seconds import Activity
+from ingestion.readers.streams import STANDARD_GRAVITY
 
 _RATES_HZ = (10, 10, 12.5, 16, 20, 25, 30, 50, 50, 100)
+_STILL_S, _FADE_S = 15, 0.2
 
 
 def between(rng: Generator, low: float, high: float) -> float:
@@ -87,3 +89,19 @@ def excerpt(clip: Clip, start_s: float, seconds: float) -> Clip:
     kept = (clip.time_s >= start_s) & (clip.time_s < start_s + seconds)
     labels = [(max(start - start_s, 0), min(end - start_s, seconds), what) for start, end, what in clip.labels]
     return replace(clip, time_s=clip.time_s[kept] - start_s, values=clip.values[kept], labels=labels, runs=[])
+
+
+def brief(clip: Clip, seconds: float, rng: Generator) -> Clip | None:
+    """A few seconds of the clip's longest activity, with stillness before and after; None if that is too short."""
+    start, end, activity = max(clip.labels, key=lambda label: label[1] - label[0], default=(0, 0, Activity.ABSENT))
+    if end - start < seconds:
+        return None
+    piece = excerpt(clip, rng.uniform(start, end - seconds), seconds)
+    if len(piece.time_s) < 5 * seconds:
+        return None
+    time_s = np.arange(0, seconds + 2 * _STILL_S, 1 / piece.rate_hz)
+    inside = np.clip(np.minimum(time_s - _STILL_S, _STILL_S + seconds - time_s) / _FADE_S, 0, 1)[:, None]
+    posture = piece.values.mean(axis=0)
+    still = rng.normal(posture * STANDARD_GRAVITY / np.linalg.norm(posture), between(rng, 0.01, 0.08), (len(time_s), 3))
+    values = inside * at_times(piece, time_s - _STILL_S) + (1 - inside) * still
+    return replace(clip, time_s=time_s, values=values, labels=[(_STILL_S, _STILL_S + seconds, activity)], runs=[])
