@@ -33,6 +33,6 @@ $(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
 
 # agcounts is a reference in tests, and its own requirements would hold NumPy and pandas back.
 $(VENV)/.ci: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[ci]'
+	$(INSTALL) --no-compile --editable '.[ci]'
 	$(INSTALL) --no-deps agcounts
 	@touch $@ $(VENV)/.test $(VENV)/.product

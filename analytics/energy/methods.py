@@ -20,7 +20,9 @@ class Method:
 _TREADMILL = (
     "Fitted on three people of 53 to 87 kg on a treadmill (R² {}). Its error on other people has not been published."
 )
-_PREDICTED_REST = "A prediction from a general population; your own resting rate can differ, and a clinic can measure it."
+_PREDICTED_REST = (
+    "A prediction from a general population; your own resting rate can differ, and a clinic can measure it."
+)
 _MIFFLIN = "kcal a day = 10 × kg + 6.25 × cm − 5 × years, + 5 for men or − 161 for women"
 _METHODS = {
     EQUATION_4: Method(

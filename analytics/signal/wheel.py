@@ -89,7 +89,8 @@ def _grid(stream: Stream, start_s: int, end_s: int) -> Grid:
     if len(stream.between(start_s * US_PER_S, end_s * US_PER_S)):
         return to_grid(stream, start_s, end_s)
     nothing = np.zeros((3, end_s - start_s, RATE_HZ), np.float32)
-    return Grid(start_s, np.zeros(end_s - start_s, bool), nothing, *[nothing[:, :, 0]] * 4)
+    zero = nothing[:, :, 0]
+    return Grid(start_s, np.zeros(end_s - start_s, bool), nothing, zero, zero, zero, zero)
 
 
 def _spin(gravity: Grid, gyro: Grid, plateau_rad_s: Floats) -> tuple[Floats, Mask]:

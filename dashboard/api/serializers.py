@@ -38,7 +38,7 @@ def _date(given: Any, name: str) -> date | None:
 
 def _minutes(name: str, keys: tuple[str, ...], help_text: str) -> s.Serializer:
     shape = type(f"{name}Serializer", (s.Serializer,), {key: s.FloatField() for key in keys})
-    return shape(help_text=help_text)  # type: ignore[no-any-return]
+    return shape(help_text=help_text)
 
 
 class Totals(s.Serializer):

@@ -9,6 +9,8 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from accounts.models import Token
+
 
 class AlwaysJson(DefaultContentNegotiation):
     """Apps send all kinds of `Accept`, and none is a reason to refuse their samples."""
@@ -24,7 +26,7 @@ class RequestRate(BaseThrottle):
     _lock = threading.Lock()
 
     def allow_request(self, request: Request, view: Any) -> bool:
-        if request.auth is None:
+        if not isinstance(request.auth, Token):
             return True
         now, burst, key = time.monotonic(), settings.ACTIDOTE_REQUEST_BURST, request.auth.digest
         with self._lock:
