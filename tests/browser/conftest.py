@@ -22,6 +22,8 @@ VIEWS = [
 ]
 CHARTS_DRAWN = """() => [...document.querySelectorAll('.chart-plot')]
     .every(plot => !plot.checkVisibility() || plot.dataset.drawn == plot.clientWidth)"""
+END_TRANSITIONS = """() => { for (let round = 0; round < 10; round++)
+    document.getAnimations().filter(each => each instanceof CSSTransition).forEach(each => each.finish()) }"""
 VIOLATIONS = """async options => (await axe.run(options)).violations
     .flatMap(rule => rule.nodes.map(node => `${rule.id}: ${node.html} ${node.failureSummary}`))"""
 
@@ -81,6 +83,7 @@ class Site:
             page.set_viewport_size(size)
             page.emulate_media(color_scheme=scheme)
             self.wait_until(CHARTS_DRAWN)
+            page.evaluate(END_TRANSITIONS)  # Or axe judges a colour half way from light to dark.
             self._keep_picture(name, f"{size['width']}-{scheme}")
             where = f"{page.url} at {size['width']} px, {scheme}"
             assert page.evaluate(VIOLATIONS, rules | {"preload": False}) == [], where

@@ -71,7 +71,8 @@ def bout_figures(outcomes: list[Outcome]) -> dict[str, float]:
     """Of brief clips: how many of those with pushing give a bout, and how many of the others do."""
     pushing = np.array([outcome.clip.labels[0][2] == Activity.PROPULSION for outcome in outcomes])
     bout = np.array([np.any(outcome.timeline.rows["marks"] & Mark.BOUT_START.value) for outcome in outcomes])
-    return {"found": round(float(bout[pushing].mean()), 4), "false": round(float(bout[~pushing].mean()), 4)}
+    among = {"found": pushing, "false": ~pushing}
+    return {name: round(float(bout[clips].mean()), 4) for name, clips in among.items() if clips.any()}
 
 
 def _push_error(outcomes: list[Outcome]) -> float:
