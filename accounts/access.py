@@ -6,8 +6,10 @@ from functools import wraps
 from typing import Any, TypeVar, cast
 
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest
+from django.utils import timezone
 
 from accounts.models import Access, Share, User
 
@@ -50,11 +52,17 @@ def open_person(viewer: User, name: str, what: str, purpose: Purpose = Purpose.C
 
 
 def log_access(viewer: User, people: Iterable[User], what: str) -> None:
-    Access.objects.bulk_create(
-        Access(person_id=person.pk, viewer_id=viewer.pk, viewer_name=viewer.name, what=what[:200])
-        for person in people
-        if person.pk != viewer.pk
-    )
+    """In one written-out statement, since building a model for each of a panel's patients took a sixth of its time."""
+    ids = [person.pk for person in people if person.pk != viewer.pk]
+    if not ids:
+        return
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {Access._meta.db_table} (person_id, viewer_id, viewer_name, what, at) "
+            f"SELECT id, %s, %s, %s, %s FROM {User._meta.db_table} WHERE id IN ({', '.join(['%s'] * len(ids))})",
+            [viewer.pk, viewer.name, what[:200], now, *ids],
+        )
 
 
 def signed_in(request: HttpRequest) -> User:

@@ -22,3 +22,4 @@ def when_ready(server: Any) -> None:
 
     reverse("healthz")
     gc.freeze()
+    gc.set_threshold(20_000)  # A large page makes thousands of objects, and frees them without the collector.

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from accounts.models import User
 from analytics.energy.compendium import ENTRIES
@@ -17,11 +18,11 @@ WHO_MINUTES = 150  # WHO 2020, adults with a disability. A vigorous minute count
 # Martin Ginis and others 2018: minutes in a day, and such days in a week.
 SCI_SESSIONS = {Goal.Kind.SCI_FITNESS.value: (20, 2), Goal.Kind.SCI_HEART.value: (30, 3)}
 SCI_STRENGTH_DAYS = 2
+_SCI = User.Scale.SCI.value
 _STRENGTH_METHODS = [compendium_method(entry) for entry in ENTRIES.values() if entry.strength]
 
 
-@dataclass(frozen=True)
-class Effort:
+class Effort(NamedTuple):
     """What goals and lists of people need to know of a day."""
 
     date: date
@@ -40,7 +41,7 @@ class Effort:
 
     def active_minutes(self, scale: str) -> float:
         """Minutes of moderate or vigorous effort, each counted once."""
-        return self.sci_moderate_minutes if scale == User.Scale.SCI else self.moderate_minutes + self.vigorous_minutes
+        return self.sci_moderate_minutes if scale == _SCI else self.moderate_minutes + self.vigorous_minutes
 
 
 @dataclass(frozen=True)
@@ -85,21 +86,12 @@ class Progress:
 
 def efforts(people: Iterable[User], first: date, last: date) -> dict[int, list[Effort]]:
     """Each person's days in order, by the person's id, in one query."""
-    columns = [
-        "date",
-        "valid",
-        "worn_minutes",
-        "moderate_minutes",
-        "vigorous_minutes",
-        "sci_moderate_minutes",
-        "pushes",
-    ]
+    columns = Effort._fields[:-1]
     strength = [f"summary__methods__{name}" for name in _STRENGTH_METHODS]
-    rows = Day.objects.filter(person__in=people, date__range=(first, last)).order_by("date")
+    rows = Day.objects.filter(person__in=[person.pk for person in people], date__range=(first, last)).order_by("date")
     found = defaultdict(list)
     for person_id, *values in rows.values_list("person", *columns, *strength):
-        plain = dict(zip(columns, values, strict=False))
-        found[person_id].append(Effort(**plain, strength=any(values[len(columns) :])))
+        found[person_id].append(Effort._make([*values[: len(columns)], any(values[len(columns) :])]))
     return found
 
 
@@ -133,7 +125,7 @@ def progress(goal: Goal, week: Iterable[Effort | DaySummary], scale: str) -> Pro
     """`week` holds one week's days. Every day with data counts toward a goal, valid or not."""
     days = [day if isinstance(day, Effort) else Effort.of(day) for day in week]
     active = [day.active_minutes(scale) for day in days]
-    doubles = goal.kind == Goal.Kind.WHO and scale != User.Scale.SCI  # The SCI scale has no vigorous band.
+    doubles = goal.kind == Goal.Kind.WHO and scale != _SCI  # The SCI scale has no vigorous band.
     doubled = sum(day.vigorous_minutes for day in days) if doubles else 0.0
     if goal.kind in SCI_SESSIONS:
         minutes, target = SCI_SESSIONS[goal.kind]

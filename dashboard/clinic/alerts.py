@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from accounts.models import Placement, User
 from analytics.timeline.periods import VALID_WEEK_DAYS
@@ -39,8 +40,7 @@ class Device:
     sent_at: datetime | None  # When it last sent samples.
 
 
-@dataclass(frozen=True)
-class Mean:
+class Mean(NamedTuple):
     """The average valid day."""
 
     days: int

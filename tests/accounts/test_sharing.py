@@ -166,7 +166,8 @@ def test_a_clinician_can_end_their_own_access(person, clinician):
 
 def test_the_log_groups_repeats_by_the_persons_own_day_and_is_paged(person, clinician):
     User.objects.filter(pk=person.pk).update(timezone="Asia/Tokyo")
-    log_access(clinician, [person] * 5, "viewed your week")
+    for _ in range(5):
+        log_access(clinician, [person], "viewed your week")
     for look, hour in zip(person.accesses.all(), (13, 14, 15, 16, 17), strict=True):  # Tokyo's midnight is 15:00 UTC.
         person.accesses.filter(pk=look.pk).update(at=datetime(2026, 3, 2, hour, tzinfo=UTC))
     for number in range(20):
