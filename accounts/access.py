@@ -59,8 +59,8 @@ def log_access(viewer: User, people: Iterable[User], what: str) -> None:
     now = connection.ops.adapt_datetimefield_value(timezone.now())
     with connection.cursor() as cursor:
         cursor.execute(
-            f"INSERT INTO {Access._meta.db_table} (person_id, viewer_id, viewer_name, what, at) "
-            f"SELECT id, %s, %s, %s, %s FROM {User._meta.db_table} WHERE id IN ({', '.join(['%s'] * len(ids))})",
+            'INSERT INTO "accounts_access" (person_id, viewer_id, viewer_name, what, at) '
+            f"SELECT id, %s, %s, %s, %s FROM accounts_user WHERE id IN ({', '.join(['%s'] * len(ids))})",
             [viewer.pk, viewer.name, what[:200], now, *ids],
         )
 
