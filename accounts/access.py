@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.utils import timezone
 
-from accounts.models import Access, Share, User
+from accounts.models import Share, User
 
 ME = "me"
 View = TypeVar("View", bound=Callable[..., Any])
