@@ -5,36 +5,26 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from datetime import date
-from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import orjson
 
-from actidote.cli.reading import add_time_arguments, read_file, read_options
+from actidote.cli.reading import add_time_arguments, read_options
+from actidote.cli.sources import add_file_arguments, open_samples
 from analytics.days import analyse_span, dates_of
 from analytics.energy.subject import Subject
 from analytics.timeline.calendar import day_span
 from analytics.timeline.segments import segments
 from analytics.timeline.summary import has_data, summarise
 from ingestion.readers.errors import BadInput
-from ingestion.samples import Spool, SpooledSamples
 
-# The option, the placement that its file gets, and the sensors of which that file must hold one.
-_FILES = (
-    ("chair", "chair", {"acceleration"}),
-    ("wrist", "wrist", {"acceleration"}),
-    ("wheel", "wheel", {"acceleration", "gyroscope", "force"}),
-    ("heart_rate", "wrist", {"heart_rate"}),
-)
 _TABLE = "{:<11}{:>9}{:>7}{:>7}{:>10}{:>10}{:>8}{:>7}{:>7}{:>8}  {}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for option, what in (("chair", "the chair's frame"), ("wrist", "the wrist"), ("wheel", "a wheel or its handrim")):
-        parser.add_argument(f"--{option}", metavar="FILE", type=Path, action="append", help=f"a recording from {what}")
-    parser.add_argument("--heart-rate", metavar="FILE", type=Path, action="append", help="a recording of heart rate")
+    add_file_arguments(parser)
     parser.add_argument("--mass", metavar="KG", type=_number, required=True, help="body mass")
     parser.add_argument("--height", metavar="CM", type=_number, help="with --age and --sex, a closer resting rate")
     parser.add_argument("--age", metavar="YEARS", type=_number)
@@ -54,17 +44,7 @@ def run(args: argparse.Namespace) -> None:
     if args.detail:
         result |= {"segments": [], "push_times": []}
     with ExitStack() as stack:
-        recordings = []
-        for option, placement, sensors in _FILES:
-            for path in getattr(args, option) or []:
-                reading = read_file(path, options, need_start=True)
-                blocks = (b for b in reading.blocks if option != "heart_rate" or b.sensor == "heart_rate")
-                recordings.append((placement, spool := stack.enter_context(Spool(blocks))))
-                _require(path, option, sensors, spool)
-                result["warnings"] += [f"{path.name}: {warning}" for warning in reading.warnings]
-        if not recordings:
-            raise BadInput("There is nothing to analyse. Name a file with --chair, --wrist, --wheel or --heart-rate.")
-        samples = SpooledSamples(recordings)
+        samples, result["warnings"] = open_samples(args, stack)
         for day in _with_progress(dates_of(samples.hours, zone)):
             timeline = analyse_span(samples, *day_span(day, zone), subject)
             if has_data(timeline):
@@ -109,14 +89,6 @@ def _subject(args: argparse.Namespace) -> Subject:
         return Subject(args.mass, args.height, args.age, args.sex, args.motor_complete, args.wheel_diameter)
     except BadInput as error:
         raise BadInput(f"--mass: {error}") from None
-
-
-def _require(path: Path, option: str, sensors: set[str], spool: Spool) -> None:
-    found = {sensor for sensor, _, _ in spool.hours}
-    if not found & sensors:
-        wanted = " or ".join(sorted(sensors)).replace("_", " ")
-        cure = "Name it with --heart-rate." if found == {"heart_rate"} else "Export a file that has it."
-        raise BadInput(f"{path}: --{option.replace('_', '-')} needs {wanted}, and the file has none. {cure}")
 
 
 def _with_progress(days: list[date]) -> Iterable[date]:
