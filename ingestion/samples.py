@@ -25,6 +25,12 @@ class Samples(Protocol):
         """
 
 
+def faulty_spans(samples: Samples, start_s: int, end_s: int) -> list[tuple[int, int]]:
+    """The UTC seconds of this span that were left out of a motion sensor as faulty, sorted and apart."""
+    known = getattr(samples, "faulty_spans", None)
+    return known(start_s, end_s) if known else []
+
+
 def place(sensor: Sensor, on_watch: bool, placement: str, has_watch: bool) -> str:
     """Where a stream belongs, given the placement of its recording and whether a watch moved in that recording."""
     if sensor == "heart_rate":
