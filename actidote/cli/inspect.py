@@ -9,9 +9,9 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from actidote.cli.reading import add_time_arguments, read_file, read_options
-from ingestion.readers.notes import NO_START
+from ingestion.readers.common.notes import NO_START
+from ingestion.readers.common.summary import StreamSummary, summarise
 from ingestion.readers.streams import Reading
-from ingestion.readers.summary import StreamSummary, summarise
 
 UNITS = {"acceleration": "m/s²", "gyroscope": "rad/s", "heart_rate": "bpm", "force": ""}
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo, available_timezones
 
 from ingestion.readers import formats
+from ingestion.readers.common.notes import NO_START
 from ingestion.readers.errors import BadInput, NeedsStart
-from ingestion.readers.notes import NO_START
 from ingestion.readers.streams import Reading, ReadOptions, Stream
 
 PROGRESS_DELAY_S = 1.0

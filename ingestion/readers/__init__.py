@@ -1,1 +1,48 @@
-"""Recordings of every format in, streams out."""
+"""Recordings of every format in, streams out. `formats.read` is the way in."""
+
+from ingestion.moved import forward
+
+MOVED = {
+    "actigraph_csv": "makers.actigraph_csv",
+    "archive": "common.archive",
+    "arrays": "common.arrays",
+    "bundles": "tables.bundles",
+    "cells": "tables.cells",
+    "checks": "common.checks",
+    "clock": "tables.clock",
+    "cwa": "makers.cwa",
+    "dates": "tables.dates",
+    "delimited": "tables.delimited",
+    "fit": "makers.fit",
+    "geneactiv_bin": "makers.geneactiv_bin",
+    "geneactiv_csv": "makers.geneactiv_csv",
+    "gt3x": "makers.gt3x",
+    "gt3x_log": "makers.gt3x_log",
+    "headings": "tables.headings",
+    "json_nesting": "common.json_nesting",
+    "jumps": "tables.jumps",
+    "layout": "tables.layout",
+    "markup": "common.markup",
+    "notes": "common.notes",
+    "numbers": "tables.numbers",
+    "parquet": "tables.parquet",
+    "phyphox": "makers.phyphox",
+    "plausibility": "common.plausibility",
+    "polar_csv": "makers.polar_csv",
+    "rows": "tables.rows",
+    "sensor_logger": "sensorlogger.csv_export",
+    "sensor_logger_export": "sensorlogger.export",
+    "sensor_logger_json": "sensorlogger.json_export",
+    "sensor_logger_push": "sensorlogger.push",
+    "sensor_logger_sources": "sensorlogger.sources",
+    "summary": "common.summary",
+    "table": "tables.table",
+    "tcx": "makers.tcx",
+    "text": "common.text",
+    "time_columns": "tables.time_columns",
+    "twelve_bits": "makers.twelve_bits",
+    "workbooks": "tables.workbooks",
+    "zones": "common.zones",
+}
+
+forward(__name__, MOVED)

@@ -13,16 +13,28 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ingestion.readers import archive, checks, limits, text
+from ingestion.readers import limits
+from ingestion.readers.common import archive, checks, text
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import Reading, ReadOptions, Stream
 
 HEAD_BYTES = 16 * limits.KIB
 PARQUET_MAGIC, XLS_MAGIC = b"PAR1", b"\xd0\xcf\x11\xe0"
 # These recognise the first bytes, and read a file on disk.
-OWN_FORMATS = ("cwa", "fit", "geneactiv_bin", "tcx", "sensor_logger_json", "sensor_logger")
+OWN_FORMATS = (
+    "makers.cwa",
+    "makers.fit",
+    "makers.geneactiv_bin",
+    "makers.tcx",
+    "sensorlogger.json_export",
+    "sensorlogger.csv_export",
+)
 # These recognise the first lines in lower case, and read text from anywhere.
-TEXT_EXPORTS = ("actigraph_csv", "geneactiv_csv", "polar_csv")
+TEXT_EXPORTS = (
+    "makers.actigraph_csv",
+    "makers.geneactiv_csv",
+    "makers.polar_csv",
+)
 UNKNOWN = (
     "The file is no recording in a format that ActiDote knows. Choose the export of a phone app or logger, or a table "
     "with time and sensor columns."
@@ -70,14 +82,14 @@ def _recognise(path: Path, options: ReadOptions, may_unpack: bool) -> Reading:
     if name == "zip":
         return _read_zip(path, options, may_unpack)
     if name == "xls":
-        return _read_tables(_module("workbooks").sheets(path), options)
+        return _read_tables(_module("tables.workbooks").sheets(path), options)
     return _module(name).read(path, options)
 
 
 def _format_on_disk(head: bytes) -> str | None:
     """None for what is read as a table of text, if at all."""
     if head.startswith(PARQUET_MAGIC):
-        return "parquet"
+        return "tables.parquet"
     if head.startswith(XLS_MAGIC):
         return "xls"
     if archive.is_zip(head) or head.startswith(text.GZIP_MAGIC):
@@ -94,7 +106,7 @@ def _read_text(source: text.Source, head: bytes, options: ReadOptions) -> Readin
         )
     if not text.looks_like_text(head):
         raise BadInput(UNKNOWN)
-    return _module(_text_export(head) or "table").read(source, options)
+    return _module(_text_export(head) or "tables.table").read(source, options)
 
 
 def _text_export(head: bytes) -> str | None:
@@ -105,12 +117,12 @@ def _text_export(head: bytes) -> str | None:
 def _read_zip(path: Path, options: ReadOptions, may_unpack: bool) -> Reading:
     warnings: list[str] = []
     with archive.Archive(path, warnings) as zipped:
-        if _module("gt3x").recognise(zipped.names):
-            return _module("gt3x").read(path, options)
-        if _module("workbooks").is_xlsx(zipped.names):
-            return _read_tables(_module("workbooks").sheets(path), options)
-        if _module("sensor_logger").recognise_archive(zipped):
-            return _module("sensor_logger").read(path, options)
+        if _module("makers.gt3x").recognise(zipped.names):
+            return _module("makers.gt3x").read(path, options)
+        if _module("tables.workbooks").is_xlsx(zipped.names):
+            return _read_tables(_module("tables.workbooks").sheets(path), options)
+        if _module("sensorlogger.csv_export").recognise_archive(zipped):
+            return _module("sensorlogger.csv_export").read(path, options)
         if "content.xml" in zipped.names:
             raise BadInput("The file is an OpenDocument file. Save the table as CSV or .xlsx.")
         heads = {name: _member_head(zipped, name) for name in zipped.names}
@@ -138,14 +150,14 @@ def _member_chunks(path: Path, name: str, warnings: list[str]) -> Iterator[bytes
 
 
 def _read_tables(sources: Mapping[str, text.Source], options: ReadOptions) -> Reading:
-    if _module("phyphox").recognise(sources):
-        return _module("phyphox").read(sources, options)
+    if _module("makers.phyphox").recognise(sources):
+        return _module("makers.phyphox").read(sources, options)
     exports = [(name, source) for source in sources.values() if (name := _text_export(next(source([]), b"")))]
     if len(exports) > 1:
         raise BadInput("The file holds several recordings. Save each as a file of its own.")
     if exports:
         return _module(exports[0][0]).read(exports[0][1], options)
-    return _module("table").from_zero(_module("bundles").read(sources, options))
+    return _module("tables.table").from_zero(_module("tables.bundles").read(sources, options))
 
 
 def _read_unpacked(stream: BinaryIO, name: str, options: ReadOptions, warnings: list[str]) -> Reading:

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from ingestion.readers import limits
-from ingestion.readers.archive import INCOMPLETE, Archive
+from ingestion.readers.common.archive import INCOMPLETE, Archive
 from ingestion.readers.errors import BadInput, OverLimit
 from tests.loggers.writers import zipped
 

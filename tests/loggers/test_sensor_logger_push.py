@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingestion.readers import limits
+from ingestion.readers.common.json_nesting import Nesting
 from ingestion.readers.errors import BadInput, OverLimit
-from ingestion.readers.json_nesting import Nesting
-from ingestion.readers.sensor_logger_push import combine, decode, encode, parse
+from ingestion.readers.sensorlogger.push import combine, decode, encode, parse
 from ingestion.samples import join
 from tests.loggers.phones import LATITUDE, START_NS, Recording, message
 from tests.loggers.reading import assert_same, gathered, read

@@ -7,9 +7,9 @@ import pytest
 
 from actidote.cli import reading
 from actidote.cli.main import main
+from ingestion.readers.common.summary import summarise
 from ingestion.readers.errors import NeedsStart
 from ingestion.readers.streams import ReadOptions, Stream
-from ingestion.readers.summary import summarise
 from tests.readers.files import motion, seconds, table
 
 ELAPSED = table(seconds(start_s=0))

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from ingestion.readers import formats, limits, text
+from ingestion.readers import formats, limits
+from ingestion.readers.common import text
 from ingestion.readers.errors import BadInput
 from tests.readers import files
 from tests.readers.files import HEADER, START_S, START_US, motion, seconds, table

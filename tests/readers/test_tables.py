@@ -9,9 +9,9 @@ import re
 import numpy as np
 import pytest
 
-from ingestion.readers import numbers, rows
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import STANDARD_GRAVITY
+from ingestion.readers.tables import numbers, rows
 from tests.readers import files
 from tests.readers.files import HEADER, START_US, motion, seconds, table
 

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from ingestion.readers import text
+from ingestion.readers.common import text
 from ingestion.readers.errors import BadInput, NeedsStart
 from tests.readers import files
 from tests.readers.files import START, START_S, START_US, moments, seconds, table

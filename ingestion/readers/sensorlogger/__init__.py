@@ -1,0 +1,1 @@
+"""The Sensor Logger app: its two exports and its live messages."""

@@ -1,0 +1,1 @@
+"""Any table of times and sensor values: as text, in a workbook or as Parquet."""

@@ -1,0 +1,150 @@
+"""Numbers as people write them: with either decimal mark, grouped digits, or a typeset minus."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ingestion.readers.common.arrays import NO_TIME, only_where, present, to_mask, to_numpy
+
+EITHER_MARK = ""
+MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "nat", "-", "--", "."})
+
+_PLAIN = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_PLAIN_NUMBER = re.compile(_PLAIN)
+_UNIT_BESIDE = re.compile(r"(?<=\d) ?(bpm|m?g|m/s(\^?2|²)|rad/s)\s*$")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SPACED = re.compile(r"-?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_GROUPED = {
+    ".": re.compile(r"-?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"-?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_DECIMAL = {".": re.compile(r"\d*\.\d+([eE][-+]?\d+)?"), ",": re.compile(r"\d*,\d+([eE][-+]?\d+)?")}
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that these cells use, or `EITHER_MARK` where both stand as decimal marks. 1,234 alone counts least."""
+    sure = {".": 0, ",": 0}
+    unsure = {".": 0, ",": 0}
+    for cell in cells:
+        cell = cell.strip().lstrip("+-−")
+        for mark in sure:
+            if _EITHER_WAY.fullmatch(cell):
+                unsure[mark] += mark in cell
+            elif _DECIMAL[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell):
+                sure[mark] += 1
+    if min(sure.values()) > 0.02 * max(sure.values()):
+        return EITHER_MARK
+    votes = sure if any(sure.values()) else unsure
+    return "," if votes[","] > votes["."] else "."
+
+
+def table_mark(rows: list[list[str]]) -> str:
+    """As `decimal_mark`, but 1,004 in a column with 998, or in a row with -52, is a whole number."""
+    cells = [cell for row in rows for cell in row]
+    marked = [cell.lstrip("+-−") for cell in cells if re.fullmatch(r"[-+−]?[\d.,]*[.,]\d+([eE].*)?", cell)]
+    mark = decimal_mark(cells)
+    if not marked or not all(map(_EITHER_WAY.fullmatch, marked)):
+        return mark
+    columns = [column for column in zip_longest(*rows, fillvalue="") if any(map(_EITHER_WAY.search, column))]
+    has_hundreds = any(re.fullmatch(r"-?[1-9]\d\d", cell) for column in columns for cell in column)
+    is_grouped = has_hundreds or sum(bool(re.fullmatch(r"-\d+", cell)) for cell in cells) > len(rows) / 4
+    return mark if not is_grouped else "." if mark == "," else ","
+
+
+def _plain(text: str, mark: str) -> str | None:
+    text = (
+        unicodedata.normalize("NFKC", text)
+        .strip()
+        .removeprefix("=")
+        .strip("\"'")
+        .strip()
+        .replace("−", "-")
+        .replace("–", "-")
+        .removeprefix("+")
+    )
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[^-\d.,]", "", text)
+    for own, other in (".,", ",."):
+        # Only with a single separator does it take the file's mark to tell grouping from a fraction.
+        if _GROUPED[own].fullmatch(text) and (own == mark or own in text or text.count(other) > 1):
+            text = text.replace(other, "")
+            break
+    text = text.replace(",", ".")
+    return text if _PLAIN_NUMBER.match(text) else None
+
+
+def number(text: str, mark: str = ".") -> float:
+    plain = _plain(text, mark)
+    return math.nan if plain is None else float(plain)
+
+
+def floats(column: pa.Array, mark: str = ".", junk: float = math.nan) -> NDArray[np.float64]:
+    """As `float` of each cell: NaN for a missing value, and `junk` for other text."""
+    if not pa.types.is_string(column.type):
+        return to_numpy(column.cast(pa.float64(), safe=False), np.float64, math.nan)
+    texts = column
+    if mark == "," and pc.any(pc.match_substring(texts, ".")).as_py():
+        texts = only_where(texts, ~to_mask(pc.match_substring(texts, ".")))
+    if mark != ".":
+        texts = pc.replace_substring(texts, ",", ".")
+    try:
+        values = to_numpy(texts.cast(pa.float64()), np.float64, math.nan)
+    except pa.ArrowInvalid:
+        texts = pc.replace_substring(pc.utf8_trim_whitespace(texts), "−", "-")
+        texts = only_where(texts, to_mask(pc.match_substring_regex(texts, _PLAIN)))
+        values = to_numpy(texts.cast(pa.float64()), np.float64, math.nan)
+    if texts.null_count == column.null_count:
+        return values
+    odd = ~present(texts) & present(column)
+    cells = only_where(column, odd).drop_null().to_pylist()
+    known = {cell: _odd_number(cell, mark, junk) for cell in set(cells)}
+    values = values.copy()
+    values[odd] = [known[cell] for cell in cells]
+    return values
+
+
+def _odd_number(cell: str, mark: str, junk: float) -> float:
+    value = number(_UNIT_BESIDE.sub("", cell), mark)
+    return junk if math.isnan(value) and cell.strip().lower() not in MISSING else value
+
+
+def integers(column: pa.Array, mark: str = ".") -> NDArray[np.int64]:
+    """Exact beyond 2^53, as nanoseconds need; `NO_TIME` where a cell is no such number."""
+    if pa.types.is_floating(column.type):
+        return rounded(floats(column))
+    try:
+        return to_numpy(column.cast(pa.int64()), np.int64, NO_TIME)
+    except pa.ArrowInvalid:
+        cells = pc.utf8_trim_whitespace(column.cast(pa.string()))
+    whole = to_mask(pc.match_substring_regex(cells, "^[0-8]?[0-9]{1,18}$"))
+    values = to_numpy(only_where(cells, whole).cast(pa.int64()), np.int64, NO_TIME).copy()
+    odd = ~whole & present(cells)
+    values[odd] = [_integer(cell, mark) for cell in only_where(cells, odd).drop_null().to_pylist()]
+    return values
+
+
+def _integer(cell: str, mark: str) -> int:
+    plain = _plain(cell, mark)
+    if plain is None or not abs(float(plain)) < 9e18:
+        return NO_TIME
+    return round(Decimal(plain)) if float(plain) else 0
+
+
+def rounded(values: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Leaves room for sums and differences: what would not is `NO_TIME`."""
+    fits = np.abs(values) < 4e18
+    if fits.all():
+        return np.rint(values).astype(np.int64)
+    return np.where(fits, np.rint(np.where(fits, values, 0)).astype(np.int64), NO_TIME)

@@ -1,0 +1,47 @@
+"""A small table, whole, as rows of text: from CSV in any encoding, gzip, .xlsx or .xls."""
+
+import csv
+import io
+from pathlib import Path
+
+from ingestion.readers import limits
+from ingestion.readers.common import text
+from ingestion.readers.errors import BadInput, OverLimit
+from ingestion.readers.tables import delimited, workbooks
+
+
+def read_sheets(path: Path) -> dict[str, list[list[str]]]:
+    """Cells are stripped, and an empty row is an empty list. A text file is one sheet with no name."""
+    with text.open_bytes(path) as stream:
+        head = stream.read(1024)
+    if head.startswith((workbooks.XLS_MAGIC, b"PK")):
+        return {name: rows_of(source, "\t") for name, source in workbooks.sheets(path).items()}
+    if head and not text.looks_like_text(head):
+        raise BadInput("The file is not a table. Save it as CSV or as an Excel workbook.")
+    warnings: list[str] = []
+    rows = rows_of(lambda _: text.file_source(path)(warnings))
+    if warnings:
+        raise BadInput("The gzip file is cut short. Copy or export it again.")
+    return {"": rows}
+
+
+def rows_of(source: text.Source, separator: str | None = None) -> list[list[str]]:
+    data = bytearray()
+    for chunk in source([]):
+        data += chunk
+        if len(data) > limits.MAX_IN_MEMORY_BYTES:
+            limit = limits.size_text(limits.MAX_IN_MEMORY_BYTES)
+            raise OverLimit(f"The table is larger than the limit of {limit}. Keep only the rows and columns needed.")
+    content = data.decode()
+    lines = content.split("\n", delimited.SAMPLE_ROWS)[: delimited.SAMPLE_ROWS]
+    if declared := delimited.declared_separator(lines[0]):
+        content = content[len(lines[0]) :]
+    separator = separator or declared or delimited.likely_separator(lines)
+    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [[cell.strip() for cell in row] for row in reader]
+    except csv.Error as error:
+        raise BadInput(
+            f"A quotation mark before line {reader.line_num} is never closed. Remove or close it."
+        ) from error
+    return [row if any(row) else [] for row in rows]

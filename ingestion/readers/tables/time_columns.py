@@ -1,0 +1,98 @@
+"""One column of times: what kind it is, judged from its first rows, and its microseconds."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ingestion.readers.common.arrays import NO_TIME
+from ingestion.readers.streams import US_PER_S
+from ingestion.readers.tables import dates, numbers
+from ingestion.readers.tables.headings import heading, unit_of
+
+# dated: a date with its time. day: a date alone. clock: hours and minutes alone. serial: a spreadsheet's count of days.
+Kind = Literal["dated", "day", "clock", "epoch", "serial", "serial_day", "elapsed"]
+
+UNIT_NAMES = {US_PER_S: "seconds", 1000: "milliseconds", 1: "microseconds", 0.001: "nanoseconds"}
+JUDGED_ROWS = 2_000
+# From 1979 to 2286. No recording lasts the nine years that elapsed time would need to get there.
+EPOCH_S = (3e8, 1e10)
+SERIAL_DAYS = (36_526, 73_051)
+SERIAL_1970 = 25_569
+
+
+@dataclass(frozen=True)
+class TimeColumn:
+    index: int
+    kind: Kind
+    mark: str = "."
+    unit_us: float = US_PER_S
+    unit_is_guessed: bool = False
+
+    def numbers_us(self, column: pa.Array) -> NDArray[np.int64]:
+        if self.unit_us < 1:
+            time_ns = numbers.integers(column, self.mark)
+            return np.where(time_ns == NO_TIME, NO_TIME, (time_ns + 500) // 1000)
+        values = numbers.floats(column, self.mark)
+        if self.kind in ("serial", "serial_day"):
+            return numbers.rounded(np.rint((values - SERIAL_1970) * dates.DAY_US / 1000) * 1000)
+        return numbers.rounded(values * self.unit_us)
+
+
+def judge(index: int, title: str, column: pa.Array, mark: str, is_motion: bool) -> TimeColumn | None:
+    if pa.types.is_timestamp(column.type):
+        return TimeColumn(index, "dated")
+    column = column.drop_null()
+    found = heading(title)
+    unit = found.unit or unit_of(found.name)
+    unit_us = unit.factor if unit and unit.quantity == "time" else None
+    if pa.types.is_string(column.type):
+        first = column.slice(0, JUDGED_ROWS)
+        if kind := _text_kind(first, mark, may_be_digits=unit_us is None):
+            return TimeColumn(index, kind)
+    # The end counts too, as the first rows may come from a clock not yet set.
+    parts = (column.slice(0, JUDGED_ROWS), column.slice(max(JUDGED_ROWS, len(column) - JUDGED_ROWS)))
+    values = np.concatenate([numbers.floats(part, mark) for part in parts])
+    values = values[np.abs(values) < 1e30]
+    if len(values) and re.search("dat|day", found.name) and (np.isin(values, np.arange(*SERIAL_DAYS))).all():
+        return TimeColumn(index, "serial_day", mark)
+    return _number_kind(index, values, mark, unit_us, is_motion) if len(values) else None
+
+
+def _text_kind(column: pa.Array, mark: str, may_be_digits: bool) -> Kind | None:
+    cells = column.to_pylist()
+    if np.isfinite(numbers.floats(column, mark)).sum() * 2 > len(cells):
+        compact = r"20[0-4]\d[01]\d[0-3]\d([0-2]\d[0-5]\d[0-5]\d(\d{3}|[.,]\d+)?)?"
+        if not (may_be_digits and all(re.fullmatch(compact, cell) for cell in cells)):
+            return None
+    texts = dates.date_texts(column)
+    days = [text for text in texts if dates.parse_date(text, "dmy") or dates.parse_date(text, "mdy")]
+    if not days:
+        return "clock" if "" in texts else None
+    has_time = sum(":" in cell or len(re.findall(r"\d", cell)) > 8 for cell in cells) * 2 > len(cells)
+    return "dated" if has_time else "day"
+
+
+def _number_kind(
+    index: int, values: NDArray[np.float64], mark: str, unit_us: float | None, is_motion: bool
+) -> TimeColumn:
+    level = float(max(np.median(values), np.median(values[-9:])))
+    steps = np.diff(np.unique(values))
+    step = float(np.median(steps)) if len(steps) else 0.0
+    if unit_us is not None:
+        return TimeColumn(index, "epoch" if level * unit_us >= EPOCH_S[0] * US_PER_S else "elapsed", mark, unit_us)
+    if SERIAL_DAYS[0] < level < SERIAL_DAYS[1] and 0 < step < (1e-4 if is_motion else 1e-3):
+        return TimeColumn(index, "serial", mark)
+    # Time since a phone was switched on can be as large as time since 1970 in a coarser unit; the steps differ.
+    longest_step_us = (1.5 if is_motion else 900) * US_PER_S
+    for unit_us in UNIT_NAMES:
+        is_recent = 1.2e9 < level * unit_us / US_PER_S < 2.2e9 and step * unit_us <= 600 * US_PER_S
+        fits = step * unit_us <= longest_step_us or (is_recent and unit_us in (US_PER_S, 1000, 0.001))
+        if EPOCH_S[0] <= level * unit_us / US_PER_S and fits and level * unit_us / US_PER_S < EPOCH_S[1]:
+            return TimeColumn(index, "epoch", mark, unit_us)
+    longest_step_us = (1.5 if is_motion else 180) * US_PER_S
+    unit_us = next((unit_us for unit_us in UNIT_NAMES if step * unit_us <= longest_step_us), 0.001)
+    return TimeColumn(index, "elapsed", mark, unit_us, unit_is_guessed=unit_us != US_PER_S)
