@@ -51,6 +51,14 @@ def open_person(viewer: User, name: str, what: str, purpose: Purpose = Purpose.C
     return person
 
 
+def may_change_recording(viewer: User, person_id: int, uploader_id: int | None) -> bool:
+    """Only the patient, or whoever uploaded it, deletes or corrects a recording that they may see.
+
+    Where nobody is on record, as for a device's or one from an earlier release, the patient alone does.
+    """
+    return viewer.pk in (person_id, uploader_id)
+
+
 def log_access(viewer: User, people: Iterable[User], what: str) -> None:
     """In one written-out statement, since building a model for each of a panel's patients took a sixth of its time."""
     ids = [person.pk for person in people if person.pk != viewer.pk]
