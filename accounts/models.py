@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import AbstractUser
@@ -50,6 +51,7 @@ class User(AbstractUser):
     peak_heart_rate_bpm = models.FloatField(null=True, blank=True)
     moderate_cut_point_vmc = models.FloatField(null=True, blank=True)
     ipaq = models.CharField(max_length=8, blank=True, choices=Ipaq)
+    motor_share_percent = models.FloatField(null=True, blank=True)  # None: the usual assumption.
 
     scale = models.CharField(max_length=8, choices=Scale, default=Scale.STANDARD)
     energy_unit = models.CharField(max_length=4, choices=[("kcal", "kcal"), ("kJ", "kJ")], default="kcal")
@@ -83,8 +85,19 @@ class User(AbstractUser):
 
     def mass_kg_on(self, day: date) -> float | None:
         """A mass applies from its date on. The earliest also stands for the days before it."""
-        masses = list(self.masses.order_by("since").values_list("since", "mass_kg"))
-        return next((kg for since, kg in reversed(masses) if since <= day), masses[0][1] if masses else None)
+        return _mass_kg_on(self.masses.all(), day)
+
+    def chair_mass_kg_on(self, day: date) -> float | None:
+        return _mass_kg_on(self.chair_masses.all(), day)
+
+    def power_assist_on(self, day: date) -> bool:
+        """Before its first date there was none."""
+        return bool(self.power_assists.filter(since__lte=day).order_by("since").values_list("used", flat=True).last())
+
+
+def _mass_kg_on(entries: models.QuerySet[Any], day: date) -> float | None:
+    masses = list(entries.order_by("since").values_list("since", "mass_kg"))
+    return next((kg for since, kg in reversed(masses) if since <= day), masses[0][1] if masses else None)
 
 
 class BodyMass(models.Model):
@@ -94,6 +107,28 @@ class BodyMass(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["person", "since"], name="one_mass_a_day")]
+
+
+class ChairMass(models.Model):
+    person = models.ForeignKey(User, models.CASCADE, related_name="chair_masses")
+    since = models.DateField()
+    mass_kg = models.FloatField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["person", "since"], name="one_chair_mass_a_day")]
+
+
+class PowerAssist(models.Model):
+    """From this date on a motor helps with the pushing, or no longer does."""
+
+    ALWAYS = date(1970, 1, 1)
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="power_assists")
+    since = models.DateField()
+    used = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["person", "since"], name="one_power_assist_a_day")]
 
 
 class Placement(models.TextChoices):

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, cast
 
 from accounts.models import User
-from analytics.energy.subject import Subject
+from analytics.energy.subject import USUAL_CHAIR_MASS_KG, USUAL_MOTOR_SHARE, Subject
 from analytics.pipeline.evidence import EVIDENCE_VERSION
 from analytics.pipeline.plan import Plan
 from analytics.workbench.active import apply_registry
@@ -40,6 +40,9 @@ def subject_on(person: User, day: date) -> Subject | None:
         ipaq=cast(Any, person.ipaq or None),
         measured_rest_kcal_day=person.measured_rest_kcal_day,
         moderate_cut_point_vmc=person.moderate_cut_point_vmc,
+        chair_mass_kg=person.chair_mass_kg_on(day) or USUAL_CHAIR_MASS_KG,
+        power_assist=person.power_assist_on(day),
+        motor_share=USUAL_MOTOR_SHARE if person.motor_share_percent is None else person.motor_share_percent / 100,
     )
 
 

@@ -1,4 +1,4 @@
-"""How every form is drawn, and fields that take what people really type."""
+"""How every form is drawn and edits what is stored, and fields that take what people really type."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.forms.renderers import TemplatesSetting
+from django.utils.datastructures import MultiValueDict
 
 FIRST_DATE, LAST_DATE = date(1970, 1, 1), date(2199, 12, 31)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
@@ -17,6 +18,67 @@ _TIME = re.compile(r"(\d{1,2}?)(?:[:.,h]?(\d\d)(?:[:.,](\d\d))?)?(?:([ap])\.?m\.
 class Renderer(TemplatesSetting):
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
+
+
+class EditForm(forms.Form):
+    """A form that never overwrites what changed since it was opened.
+
+    Give it the stored values as `initial`, on a POST too. Each of those fields carries the value that it was opened
+    with. One that was left alone takes what is stored now, so `changed_data` names only the sender's own changes.
+    One that both sides changed is an error that shows the other value; saving again then replaces it.
+    """
+
+    def __getitem__(self, name: str) -> forms.BoundField:
+        bound = super().__getitem__(name)
+        bound.field.show_hidden_initial = name in self.initial
+        return bound
+
+    def full_clean(self) -> None:
+        clashes = []
+        if self.is_bound:
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            clashes = [bound for bound in self if bound.name in self.initial and not self._merge(bound)]
+        super().full_clean()
+        for bound in clashes:
+            self.add_error(bound.name, changed_meanwhile(_in_words(bound)))
+
+    def _merge(self, bound: forms.BoundField) -> bool:
+        """Makes it a field that was opened just now, and says whether that loses nobody's change."""
+        field, stored = bound.field, bound.field.prepare_value(bound.initial)
+        opened = _one_newline(field.hidden_widget().value_from_datadict(self.data, self.files, bound.html_initial_name))
+        knows_opening, typed = bound.html_initial_name in self.data, _one_newline(bound.data)
+        omitted = field.widget.value_omitted_from_data(self.data, self.files, bound.html_name)
+        self._put(bound.html_initial_name, stored)
+        try:
+            untouched = knows_opening and not field.has_changed(field.to_python(opened), typed)
+        except forms.ValidationError:
+            untouched = False
+        if untouched or (omitted and not field.required):
+            self._put(bound.html_name, stored)
+            return True
+        now = _one_newline(bound.initial)
+        return not (knows_opening and field.has_changed(now, opened) and field.has_changed(now, typed))
+
+    def _put(self, key: str, value: Any) -> None:
+        data: Any = self.data
+        if isinstance(value, list | tuple) and isinstance(data, MultiValueDict):
+            data.setlist(key, [str(item) for item in value])
+        else:
+            data[key] = value if isinstance(value, list | tuple) else "" if value is None else str(value)
+
+
+def changed_meanwhile(now: str) -> str:
+    return f"This was changed while the page was open, and is now {now}. Save again to replace that with yours."
+
+
+def _in_words(bound: forms.BoundField) -> str:
+    value = bound.field.prepare_value(bound.initial)
+    labels = {str(key): label for key, label in getattr(bound.field, "choices", ())}
+    return "empty" if value in bound.field.empty_values else f"“{labels.get(str(value), value)}”"
+
+
+def _one_newline(value: Any) -> Any:
+    return value.replace("\r\n", "\n") if isinstance(value, str) else value
 
 
 def _plain_number(value: Any, grouped: bool) -> Any:

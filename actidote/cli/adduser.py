@@ -8,22 +8,26 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
+from accounts.units import typed_mass_kg
 from accounts.zones import zone_name
 from actidote import environment
 from actidote.cli.site import open_site
-from analytics.energy.subject import Subject
+from analytics.energy.subject import MASS_RANGE_KG, USUAL_CHAIR_MASS_KG, Subject
 from ingestion.readers.errors import BadInput
 
 if TYPE_CHECKING:
     from accounts.models import User
 
 _LONGEST_EMAIL = 254
+_OF_A_NEW_ACCOUNT = ("role", "mass", "chair_mass", "power_assist", "timezone", "email")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME")
     parser.add_argument("--role", choices=["user", "clinician", "admin"], help="default: user")
-    parser.add_argument("--mass", metavar="KG", help="body mass; results wait for one")
+    parser.add_argument("--mass", metavar="KG", help="body mass, also as '160 lb' or '11 st 6'; results wait for one")
+    parser.add_argument("--chair-mass", metavar="KG", help=f"the chair's mass; default: {USUAL_CHAIR_MASS_KG:g}")
+    parser.add_argument("--power-assist", action="store_true", help="a motor helps with the pushing, on all days")
     parser.add_argument("--timezone", metavar="ZONE", help="such as Europe/London; default: UTC")
     parser.add_argument("--email", metavar="ADDRESS", help="where a link goes if they forget their password")
     existing = parser.add_argument_group("for an account that exists")
@@ -32,11 +36,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.new_link and any(value is not None for value in (args.role, args.mass, args.timezone, args.email)):
-        raise BadInput("--new-link changes nothing about an account. Leave out --role, --mass, --timezone and --email.")
+    given = [name for name in _OF_A_NEW_ACCOUNT if getattr(args, name, None) not in (None, False)]
+    if args.new_link and given:
+        flags = " and ".join(f"--{name.replace('_', '-')}" for name in given)
+        raise BadInput(f"--new-link changes nothing about an account. Leave out {flags}.")
     if args.drop_second_factor and not args.new_link:
         raise BadInput("--drop-second-factor is for an account that exists. Add --new-link.")
-    mass_kg = None if args.mass is None else _mass_kg(args.mass)
+    mass_kg = None if args.mass is None else Subject(_mass_kg(args.mass, "body mass")).mass_kg
+    chair_kg = _chair_kg(args.chair_mass) if "chair_mass" in given else None
     zone = "UTC" if args.timezone is None else _zone(args.timezone)
     open_site()
     from accounts import links
@@ -46,6 +53,10 @@ def run(args: argparse.Namespace) -> None:
             person = _existing(args.name, args.drop_second_factor)
         else:
             person = _new(args.name, args.role or "user", mass_kg, timezone=zone, email=_email(args.email or ""))
+            if chair_kg:
+                person.chair_masses.create(since=person.today(), mass_kg=chair_kg)
+            if "power_assist" in given:
+                person.power_assists.create(since=person.power_assists.model.ALWAYS, used=True)
         path = links.password_link(person)
     if sys.stdout.isatty():
         print(f"{person.username} sets a password at this link. It works once, for {links.LIFETIME.days} days:")
@@ -85,12 +96,15 @@ def _existing(name: str, drop_second_factor: bool) -> "User":
     return person
 
 
-def _mass_kg(text: str) -> float:
-    try:
-        mass_kg = float(text.lower().removesuffix("kg").replace(",", "."))
-    except ValueError:
-        raise BadInput(f"the body mass {text!r} is not a number: give it in kg, such as 72.5") from None
-    return Subject(mass_kg).mass_kg
+def _mass_kg(text: str, what: str) -> float:
+    mass_kg = typed_mass_kg(text)
+    if mass_kg is None:
+        raise BadInput(f"the {what} {text!r} is not a number: give it in kg, such as 72.5, or with its unit")
+    return mass_kg
+
+
+def _chair_kg(text: str) -> float:
+    return Subject(MASS_RANGE_KG[0], chair_mass_kg=_mass_kg(text, "chair's mass")).chair_mass_kg
 
 
 def _zone(text: str) -> str:

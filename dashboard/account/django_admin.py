@@ -14,6 +14,7 @@ from django.urls import reverse
 from accounts import people
 from accounts.access import Purpose, log_access, role_required, signed_in, visible_people
 from accounts.models import User
+from dashboard.forms import EditForm
 
 _KEPT_ROUTES = {"index", "login", "jsi18n", "app_list", "accounts_user_changelist", "accounts_user_change"}
 
@@ -40,7 +41,7 @@ class Site(admin.AdminSite):
         return [route for route in routes if hasattr(route, "url_patterns") or route.name in _KEPT_ROUTES]
 
 
-class RoleForm(forms.ModelForm):
+class RoleForm(EditForm, forms.ModelForm):
     def clean_role(self) -> str:
         if self.cleaned_data["role"] != User.Role.ADMIN:
             people.keep_an_admin(without=self.instance)
@@ -71,7 +72,8 @@ class AccountAdmin(admin.ModelAdmin):
         return person
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
-        people.set_role(signed_in(request), obj, obj.role)
+        if form.has_changed():
+            people.set_role(signed_in(request), obj, obj.role)
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return site.has_permission(request)

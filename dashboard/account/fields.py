@@ -1,18 +1,22 @@
 """Form fields that take what people really type."""
 
+import re
 import unicodedata
 from typing import Any
 
 from django import forms
 
+from accounts.units import kg_per, typed_length_cm, typed_mass_kg
 from accounts.zones import zone_name, zone_names
+from analytics.energy.equations import KJ_PER_KCAL
 from dashboard.forms import NumberField as TypedNumberField
 
 _TURNS_TEXT_AROUND = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+_A_DAY = re.compile(r"\s*(/|per |a )\s*(d|day|24 ?h)$")
 
 
 class NumberField(TypedNumberField):
-    """A number in a range, which may be typed with its unit."""
+    """A number in a range, which may be typed with its unit. A mass, a length or an energy may be in another."""
 
     def __init__(self, low: float, high: float, unit: str = "", whole: bool = False, **kwargs: Any) -> None:
         kind = "whole number" if whole else "number"
@@ -25,14 +29,27 @@ class NumberField(TypedNumberField):
         }
         super().__init__(min_value=low, max_value=high, error_messages=errors, **kwargs)
         self.unit, self.whole = unit.lower(), whole
+        if self.unit in ("kg", "lb", "cm"):
+            self.widget.attrs.pop("inputmode", None)  # A phone's pad of digits has no letters and no foot mark.
 
     def to_python(self, value: Any) -> Any:
-        number = super().to_python(value.strip().lower().removesuffix(self.unit) if isinstance(value, str) else value)
+        number = self._in_own_unit(value.strip().lower()) if isinstance(value, str) else super().to_python(value)
         if number is None or not self.whole:
             return number
         if not number.is_integer():
             raise forms.ValidationError(self.error_messages["invalid"], "invalid")
         return int(number)
+
+    def _in_own_unit(self, text: str) -> Any:
+        if self.unit == "kcal" and (text := _A_DAY.sub("", text)).endswith("kj"):
+            kj = super().to_python(text.removesuffix("kj"))
+            return kj and kj / KJ_PER_KCAL
+        if not text or self.unit not in ("kg", "lb", "cm"):
+            return super().to_python(text.removesuffix(self.unit))
+        measure = typed_length_cm(text) if self.unit == "cm" else typed_mass_kg(text, self.unit)
+        if measure is None:
+            raise forms.ValidationError(self.error_messages["invalid"], "invalid")
+        return measure if self.unit == "cm" else round(measure / kg_per(self.unit), 5)
 
     def prepare_value(self, value: Any) -> Any:
         return f"{round(value, 1):g}" if isinstance(value, float) else value

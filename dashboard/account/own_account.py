@@ -17,11 +17,12 @@ from accounts.models import User
 from dashboard.account import profile_changes
 from dashboard.account.deletion import delete_account
 from dashboard.account.fields import LineField, ZoneField
+from dashboard.forms import EditForm
 
 MOST_READ_TOKENS = 20
 
 
-class PreferencesForm(forms.Form):
+class PreferencesForm(EditForm):
     display_name = LineField(label="Your name", max_length=100, required=False, help_text="As others see it.")
     scale = forms.ChoiceField(
         label="Intensity scale",
@@ -60,7 +61,7 @@ class ConfirmForm(forms.Form):
             raise adapter.validation_error("incorrect_password")
 
 
-class EmailForm(ConfirmForm):
+class EmailForm(ConfirmForm, EditForm):
     email = forms.EmailField(label="Email address", max_length=254, required=False)
     field_order = ["email"]
 
@@ -78,7 +79,7 @@ def settings_page(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         context = {"form": form, "has_second_factor": has_second_factor(person), "tokens": _read_tokens(person)}
         return render(request, "people/settings.html", context)
-    values = dict(form.cleaned_data)
+    values = {name: form.cleaned_data[name] for name in form.changed_data}
     with profile_changes.locked(person):
         if "timezone" in values:
             profile_changes.change_profile(person, person, {"timezone": values.pop("timezone")})

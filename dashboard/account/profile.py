@@ -8,25 +8,34 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from accounts.access import open_person, signed_in
 from accounts.models import User
+from analytics.energy.subject import USUAL_CHAIR_MASS_KG, USUAL_MOTOR_SHARE
 from dashboard.account import profile_changes as changes
-from dashboard.account.profile_forms import MassForm, ProfileForm, WelcomeForm
+from dashboard.account.profile_forms import (
+    ChairMassForm,
+    DatedForm,
+    MassForm,
+    PowerAssistForm,
+    ProfileForm,
+    WelcomeForm,
+)
 
 _AGAIN = "Results are being worked out again."
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def welcome(request: HttpRequest) -> HttpResponse:
+    """“Do this later” asks for nothing more, and keeps what is sound: the browser has already chosen the time zone."""
     person = signed_in(request)
-    form = WelcomeForm(person, request.POST or None)
-    if "later" not in request.POST and not form.is_valid():
-        return render(request, "people/welcome.html", {"form": form})
+    if request.method != "POST":
+        return render(request, "people/welcome.html", {"form": WelcomeForm(person)})
     with changes.locked(person):
-        if "later" not in request.POST:
-            changes.change_profile(person, person, form.changes())
-            if mass_kg := form.new_mass_kg():
-                changes.set_mass(person, person, person.today(), mass_kg)
-            person.mass_unit = form.cleaned_data["mass_unit"]
-        person.welcomed = True
+        form = WelcomeForm(person, request.POST)
+        if not form.is_valid() and "later" not in request.POST:
+            return render(request, "people/welcome.html", {"form": form})
+        changes.change_profile(person, person, form.changes())
+        if mass_kg := form.new_mass_kg():
+            changes.set_mass(person, person, person.today(), mass_kg)
+        person.mass_unit, person.welcomed = form.cleaned_data.get("mass_unit", person.mass_unit), True
         person.save(update_fields=["mass_unit", "welcomed"])
     return redirect("welcome-sensors")
 
@@ -41,51 +50,69 @@ def sensors(request: HttpRequest) -> HttpResponse:
 def profile(request: HttpRequest, name: str) -> HttpResponse:
     viewer = signed_in(request)
     person = open_person(viewer, name, "viewed your profile")
-    form = ProfileForm(person, request.POST or None, own=viewer == person)
-    if not form.is_valid():
-        return _page(request, name, person, form=form)
-    changed = changes.change_profile(viewer, person, form.changes())
+    if request.method != "POST":
+        return _page(request, name, person)
+    with changes.locked(person):
+        form = ProfileForm(person, request.POST, own=viewer == person)
+        changed = form.is_valid() and changes.change_profile(viewer, person, form.changes())
+    if form.errors:
+        return _page(request, name, person, form)
     messages.success(request, f"The profile is saved. {_AGAIN}" if changed else "Nothing was changed.")
     return redirect("profile", name)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def add_mass(request: HttpRequest, name: str) -> HttpResponse:
-    viewer = signed_in(request)
-    person = open_person(viewer, name, "viewed your profile")
-    if request.method != "POST":  # A refused form leaves the browser at this address.
-        return redirect("profile", name)
-    form = MassForm(person, viewer.mass_unit, request.POST)
-    if not form.is_valid():
-        return _page(request, name, person, mass_form=form)
-    changes.set_mass(viewer, person, form.cleaned_data["since"], form.cleaned_data["mass"])
-    messages.success(request, f"The body mass is saved. {_AGAIN}")
-    return redirect("profile", name)
+    return add_entry(request, name, MassForm)
 
 
 @require_POST
 def remove_mass(request: HttpRequest, name: str, pk: int) -> HttpResponse:
+    return remove_entry(request, name, pk, changes.BODY_MASS)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def add_entry(request: HttpRequest, name: str, kind: type[DatedForm]) -> HttpResponse:
+    viewer = signed_in(request)
+    person = open_person(viewer, name, "viewed your profile")
+    if request.method != "POST":  # A refused form leaves the browser at this address.
+        return redirect("profile", name)
+    with changes.locked(person):
+        form = kind(person, viewer.mass_unit, request.POST)
+        if form.is_valid():
+            changes.set_dated(viewer, person, form.dated, form.cleaned_data["since"], form.cleaned_data[form.asks])
+    if form.errors:
+        return _page(request, name, person, form)
+    messages.success(request, f"The {form.dated.name} is saved. {_AGAIN}")
+    return redirect("profile", name)
+
+
+@require_POST
+def remove_entry(request: HttpRequest, name: str, pk: int, dated: changes.Dated) -> HttpResponse:
     viewer = signed_in(request)
     person = open_person(viewer, name, "viewed your profile")
     try:
-        changes.remove_mass(viewer, person, pk)
+        changes.remove_dated(viewer, person, dated, pk)
     except ValidationError as error:
         messages.error(request, error.messages[0])
     else:
-        messages.success(request, f"The body mass is removed. {_AGAIN}")
+        messages.success(request, f"The {dated.name} is removed. {_AGAIN}")
     return redirect("profile", name)
 
 
 def _page(
-    request: HttpRequest, name: str, person: User, form: ProfileForm | None = None, mass_form: MassForm | None = None
+    request: HttpRequest, name: str, person: User, refused: ProfileForm | DatedForm | None = None
 ) -> HttpResponse:
     viewer = signed_in(request)
     context = {
         "person": person,
         "name": name,
         "own": viewer == person,
-        "form": form or ProfileForm(person, own=viewer == person),
-        "mass_form": mass_form or MassForm(person, viewer.mass_unit),
-        "masses": person.masses.order_by("-since"),
+        "form": refused if isinstance(refused, ProfileForm) else ProfileForm(person, own=viewer == person),
+        "usual_chair_kg": USUAL_CHAIR_MASS_KG,
+        "motor_percent": USUAL_MOTOR_SHARE * 100 if person.motor_share_percent is None else person.motor_share_percent,
     }
+    for key, kind in {"mass_form": MassForm, "chair_form": ChairMassForm, "assist_form": PowerAssistForm}.items():
+        context[key] = refused if type(refused) is kind else kind(person, viewer.mass_unit)
+        context[kind.dated.relation] = kind.dated.entries(person).order_by("-since")
     return render(request, "people/profile.html", context)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -11,7 +12,7 @@ from django.http import Http404
 from django.utils.dateformat import format as format_date
 
 from accounts.access import log_access
-from accounts.models import User
+from accounts.models import PowerAssist, User
 from accounts.units import shown_mass
 from analytics.recompute import recompute
 from ingestion.jobs import lock_person
@@ -27,7 +28,33 @@ VALUES = {  # All of them bear on results.
     "peak_heart_rate_bpm": ("peak heart rate", "bpm"),
     "moderate_cut_point_vmc": ("own cut-point", "counts a minute"),
     "ipaq": ("activity level (IPAQ)", ""),
+    "motor_share_percent": ("motor's share", "%"),
 }
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A value of the profile that applies from a date on."""
+
+    relation: str
+    column: str
+    name: str
+
+    def entries(self, person: User) -> Any:
+        return getattr(person, self.relation)
+
+    def shown(self, value: Any, unit: str) -> str:
+        return shown_mass(value, unit) if self.column == "mass_kg" else "power assist" if value else "no power assist"
+
+    def described(self, person: User, value: Any, since: date) -> str:
+        what = f"a {self.name} of " if self.column == "mass_kg" else ""
+        when = "the start" if since == PowerAssist.ALWAYS else format_date(since, "j F Y")
+        return f"{what}{self.shown(value, person.mass_unit)} from {when}"
+
+
+BODY_MASS = Dated("masses", "mass_kg", "body mass")
+CHAIR_MASS = Dated("chair_masses", "mass_kg", "chair mass")
+POWER_ASSIST = Dated("power_assists", "used", "entry for power assist")
 
 
 def change_profile(editor: User, person: User, values: dict[str, Any]) -> bool:
@@ -46,26 +73,34 @@ def change_profile(editor: User, person: User, values: dict[str, Any]) -> bool:
 
 
 def set_mass(editor: User, person: User, since: date, mass_kg: float) -> None:
-    with locked(person):
-        old_kg = person.masses.filter(since=since).values_list("mass_kg", flat=True).first()
-        if old_kg == mass_kg:
-            return
-        person.masses.update_or_create(since=since, defaults={"mass_kg": mass_kg})
-        instead = "" if old_kg is None else f", in place of {shown_mass(old_kg, person.mass_unit)}"
-        log_access(editor, [person], f"entered {_mass_from(person, mass_kg, since)}{instead}")
-        _recompute_for_mass(person, since)
+    set_dated(editor, person, BODY_MASS, since, mass_kg)
 
 
 def remove_mass(editor: User, person: User, mass_id: int) -> None:
+    remove_dated(editor, person, BODY_MASS, mass_id)
+
+
+def set_dated(editor: User, person: User, dated: Dated, since: date, value: Any) -> None:
     with locked(person):
-        mass = person.masses.filter(pk=mass_id).first()
-        if mass is None:
+        old = dated.entries(person).filter(since=since).values_list(dated.column, flat=True).first()
+        if old == value:
             return
-        if person.masses.count() == 1:
+        dated.entries(person).update_or_create(since=since, defaults={dated.column: value})
+        instead = "" if old is None else f", in place of {dated.shown(old, person.mass_unit)}"
+        log_access(editor, [person], f"entered {dated.described(person, value, since)}{instead}")
+        _recompute_from(person, dated, since)
+
+
+def remove_dated(editor: User, person: User, dated: Dated, entry_id: int) -> None:
+    with locked(person):
+        entry = dated.entries(person).filter(pk=entry_id).first()
+        if entry is None:
+            return
+        if dated is BODY_MASS and person.masses.count() == 1:
             raise ValidationError("Results need a body mass. Add the right one first, then remove this one.")
-        mass.delete()
-        log_access(editor, [person], f"removed {_mass_from(person, mass.mass_kg, mass.since)}")
-        _recompute_for_mass(person, mass.since)
+        entry.delete()
+        log_access(editor, [person], f"removed {dated.described(person, getattr(entry, dated.column), entry.since)}")
+        _recompute_from(person, dated, entry.since)
 
 
 @contextmanager
@@ -79,13 +114,10 @@ def locked(person: User) -> Iterator[None]:
         yield
 
 
-def _recompute_for_mass(person: User, since: date) -> None:
+def _recompute_from(person: User, dated: Dated, since: date) -> None:
     """The earliest mass also stands for all the days before it."""
-    recompute(person, since if person.masses.filter(since__lt=since).exists() else None)
-
-
-def _mass_from(person: User, mass_kg: float, since: date) -> str:
-    return f"a body mass of {shown_mass(mass_kg, person.mass_unit)} from {format_date(since, 'j F Y')}"
+    reaches_back = dated is not POWER_ASSIST and not dated.entries(person).filter(since__lt=since).exists()
+    recompute(person, None if reaches_back else since)
 
 
 def _shown(person: User, name: str) -> str:

@@ -1,6 +1,8 @@
 from django.urls import include, path
 
 from dashboard.account import administration, consent, django_admin, invitations, joining, own_account, profile
+from dashboard.account.profile_changes import CHAIR_MASS, POWER_ASSIST
+from dashboard.account.profile_forms import ChairMassForm, PowerAssistForm
 
 urlpatterns = [
     path("accounts/", include("dashboard.account.signin")),
@@ -11,6 +13,20 @@ urlpatterns = [
     path("people/<str:name>/profile/", profile.profile, name="profile"),
     path("people/<str:name>/profile/masses/", profile.add_mass, name="add-mass"),
     path("people/<str:name>/profile/masses/<int:pk>/remove/", profile.remove_mass, name="remove-mass"),
+    path("people/<str:name>/profile/chair/", profile.add_entry, {"kind": ChairMassForm}, "add-chair-mass"),
+    path(
+        "people/<str:name>/profile/chair/<int:pk>/remove/",
+        profile.remove_entry,
+        {"dated": CHAIR_MASS},
+        "remove-chair-mass",
+    ),
+    path("people/<str:name>/profile/assist/", profile.add_entry, {"kind": PowerAssistForm}, "add-power-assist"),
+    path(
+        "people/<str:name>/profile/assist/<int:pk>/remove/",
+        profile.remove_entry,
+        {"dated": POWER_ASSIST},
+        "remove-power-assist",
+    ),
     path("people/<str:name>/end-care/", consent.end_care, name="end-care"),
     path("settings/", own_account.settings_page, name="settings"),
     path("settings/email/", own_account.email, name="change-email"),

@@ -27,6 +27,14 @@ def a_mass(world):
     return {"pk": world.person.masses.create(since=date(2026, 1, 1), mass_kg=70).pk}
 
 
+def a_chair_mass(world):
+    return {"pk": world.person.chair_masses.create(since=date(2026, 1, 1), mass_kg=12).pk}
+
+
+def a_power_assist(world):
+    return {"pk": world.person.power_assists.create(since=date(2026, 1, 1), used=True).pk}
+
+
 def the_person(world):
     return {"object_id": world.person.pk}
 
@@ -70,6 +78,10 @@ ROUTES = [
     Route("profile", CARE, "POST", data={"timezone": "Asia/Tokyo", "wheel_diameter_cm": "60"}),
     Route("add-mass", CARE, "POST", data={"mass": "72,5", "since": "2026-01-01"}),
     Route("remove-mass", CARE, "POST", args=a_mass),
+    Route("add-chair-mass", CARE, "POST", data={"mass": "12", "since": "2026-01-01"}),
+    Route("remove-chair-mass", CARE, "POST", args=a_chair_mass),
+    Route("add-power-assist", CARE, "POST", data={"used": "yes", "since": "2026-01-01"}),
+    Route("remove-power-assist", CARE, "POST", args=a_power_assist),
     Route("end-care", CLINICIAN, "POST"),
     Route("settings", SIGNED_IN),
     Route("change-email", SIGNED_IN),

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from allauth.mfa.models import Authenticator
@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts.models import Link, User
 from actidote.cli.main import main
+from analytics.setups import subject_on
 from tests.accounts.conftest import NEW_PASSWORD, is_signed_in, link_in, log_of, new_password, sign_in
 from tests.conftest import make_person
 
@@ -35,6 +36,12 @@ def test_the_printed_link_sets_a_password_once(adduser, client):
     assert sign_in(Client(), "ANN", NEW_PASSWORD).status_code == 302
 
 
+def test_the_chair_and_power_assist_hold_for_earlier_recordings_too(adduser):
+    adduser("ann", "--mass", "11 st 6", "--chair-mass", "22,5", "--power-assist")
+    subject = subject_on(User.objects.get(), date(2019, 1, 1))
+    assert (round(subject.mass_kg, 1), subject.chair_mass_kg, subject.power_assist) == (72.6, 22.5, True)
+
+
 def test_a_weak_password_is_refused_and_the_link_lives_on(adduser, client):
     link = link_in(adduser("ann")[1])
     assert "too short" in client.post(link, new_password("short")).text
@@ -60,8 +67,10 @@ def test_the_link_expires(adduser, client):
             for name in ("", "a/b", "..", "a b", "a?b", "a\nb", "a%2F", "\udcff")
         ),
         (["a" * 65], "too long"),
-        *((["ann", "--mass", mass], "not plausible") for mass in ("0", "7.5", "7250", "nan", "inf")),
-        (["ann", "--mass", "heavy"], "not a number"),
+        *((["ann", "--mass", mass], "not plausible") for mass in ("0", "7.5", "7250")),
+        *((["ann", "--mass", mass], "not a number") for mass in ("heavy", "nan", "inf")),
+        (["ann", "--chair-mass", "200"], "from 3 to 80 kg"),
+        (["user1", "--new-link", "--power-assist"], "Leave out --power-assist"),
         *((["ann", "--timezone", zone], "no time zone") for zone in ("Mars/Olympus", "../etc", "")),
         (["ann", "--email", "ann"], "not an email address"),
         (["ann", "--new-link"], "no account named"),

@@ -59,6 +59,8 @@ def leave_traces(clinician, admin, study):
     assert api.put(f"/api/v1/sessions/{MARK}/chunks/0/", chunk, "application/json", headers=device).status_code == 201
     EvidenceTile.objects.create(person=person, start_s=0, evidence=MARK.encode())
     person.self_reports.create(start_s=NOON_S, end_s=NOON_S + 60, code="rest")
+    person.chair_masses.create(since=person.today(), mass_kg=12)
+    person.power_assists.create(since=person.today(), used=True)
     person.goals.create(kind="who", since=person.today())
     person.notes.create(author=clinician, text=MARK * 500)
     study.participants.create(code="P1", person=person, mass_kg=70)

@@ -34,6 +34,9 @@ def masses_behind_results(person):
         ("kg", "７２,５", 72.5),
         ("kg", "350", 350),
         ("lb", "160", 72.575),
+        ("lb", "72,5 kg", 72.5),
+        ("kg", "160 lb", 72.575),
+        ("kg", "11 st 6", 72.575),
     ],
 )
 def test_a_body_mass_is_taken_as_people_type_it(person, unit, typed, mass_kg):
@@ -47,11 +50,11 @@ def test_a_body_mass_is_taken_as_people_type_it(person, unit, typed, mass_kg):
     [
         *(
             (MASSES, "mass", typed, "from 20 to 350 kg")
-            for typed in ("19,9", "725", "-70", "nan", "1e999", "160 lb", AWKWARD)
+            for typed in ("19,9", "725", "-70", "nan", "1e999", "11 6", "11 st 15", "70 stone", AWKWARD)
         ),
         (MASSES, "since", "2150-01-01", "still to come"),
         (MASSES, "since", "0001-01-01", "or later"),
-        (PROFILE, "height_cm", "1,75", "from 80 to 250 cm"),
+        (PROFILE, "height_cm", "5.10", "from 80 to 250 cm"),
         (PROFILE, "birth_year", "85", "all four digits"),
         (PROFILE, "wheel_diameter_cm", "24", "from 30 to 80 cm"),
         (PROFILE, "measured_rest_kcal_day", "6500", "from 500 to 4,000 kcal"),
