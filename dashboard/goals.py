@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from analytics.energy.methods import compendium_method
 from analytics.models import Day
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.summary import DaySummary
+from dashboard.dates import from_to
 from dashboard.models import Goal
 
 WHO_MINUTES = 150  # WHO 2020, adults with a disability. A vigorous minute counts twice.
@@ -70,6 +71,17 @@ class Progress:
     doubled_minutes: float  # Vigorous minutes that counted twice.
     days_with_data: int  # With none, nothing is known: the goal was not missed.
     valid_days: int
+    monday: date | None = None  # Of the week that was judged.
+    under_way: bool = False
+
+    @property
+    def dates(self) -> str:
+        return from_to(self.monday, self.monday + timedelta(days=6), year=False) if self.monday else ""
+
+    @property
+    def decided(self) -> bool:
+        """Reached or missed. A week without data is neither, and one that is under way cannot be missed yet."""
+        return self.met or (self.days_with_data > 0 and not self.under_way)
 
     @property
     def met(self) -> bool:
@@ -119,6 +131,14 @@ def weekly_minutes(goal: Goal) -> int:
         minutes, days = SCI_SESSIONS[goal.kind]
         return minutes * days
     return goal.weekly_minutes or WHO_MINUTES
+
+
+def judge(history: Sequence[Goal], days: Iterable[Effort | DaySummary], scale: str, day: date, today: date) -> Progress:
+    """The week of `day`, Monday to Sunday, against the goal that held in it. Every page judges a goal by this."""
+    monday = monday_of(day)
+    sunday = monday + timedelta(days=6)
+    week = [each for each in days if monday <= each.date <= sunday]
+    return replace(progress(goal_in(history, day), week, scale), monday=monday, under_way=today <= sunday)
 
 
 def progress(goal: Goal, week: Iterable[Effort | DaySummary], scale: str) -> Progress:

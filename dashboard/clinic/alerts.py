@@ -1,13 +1,15 @@
 """When a patient needs attention, and why. The thresholds are this project's own: no guideline gives any."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from accounts.models import Placement, User
 from analytics.timeline.periods import VALID_WEEK_DAYS
-from dashboard import labels, units
+from analytics.timeline.summary import DaySummary
+from dashboard import basis, labels, units
+from dashboard.dates import from_to
 from dashboard.goals import Effort
 
 RECENT_DAYS, EARLIER_DAYS = 7, 28
@@ -27,6 +29,7 @@ TITLES = {  # The most pressing first.
 class Alert:
     kind: str
     reason: str
+    dates: str = ""  # The days that it means, in the patient's calendar.
 
     @property
     def title(self) -> str:
@@ -57,18 +60,64 @@ class Mean(NamedTuple):
         return cls(days, minutes / (days or 1), pushes / (days or 1))
 
 
+def recent_span(today: date) -> tuple[date, date]:
+    return today - timedelta(days=RECENT_DAYS), today - timedelta(days=1)
+
+
+def earlier_span(today: date) -> tuple[date, date]:
+    return today - timedelta(days=RECENT_DAYS + EARLIER_DAYS), today - timedelta(days=RECENT_DAYS + 1)
+
+
+def mean_of(days: Iterable[Effort], scale: str) -> Mean:
+    return Mean.of([Mean(1, day.active_minutes(scale), day.pushes) for day in days if day.valid])
+
+
+def like_for_like(days: Sequence[DaySummary], scale: str, today: date) -> tuple[Mean, Mean]:
+    """The recent and the earlier mean, of the way of measuring that has the most days to compare."""
+    spans = recent_span(today), earlier_span(today)
+    means = [
+        [mean_of((Effort.of(day) for day in way if first <= day.date <= last), scale) for first, last in spans]
+        for way in basis.ways(days) or [[]]
+    ]
+    recent, earlier = max(means, key=lambda pair: (can_compare(*pair), pair[0].days, pair[1].days))
+    return recent, earlier
+
+
+def can_compare(recent: Mean, earlier: Mean) -> bool:
+    return min(recent.days, earlier.days) >= FEWEST_VALID_DAYS
+
+
+def raised(
+    person: User,
+    means: tuple[Mean, Mean],
+    recent_days: Sequence[Effort] | None,
+    devices: Sequence[Device],
+    uploaded_at: datetime | None,
+    now: datetime,
+) -> list[Alert]:
+    """Every alert of a patient, for any page. Without `recent_days` their wear is not judged."""
+    today = now.astimezone(person.zone).date()
+    recent, earlier = (from_to(*span(today), year=False) for span in (recent_span, earlier_span))
+    worn = [] if recent_days is None else wear(person, recent_days, devices, today, now)
+    return [
+        *(replace(alert, dates=f"{recent}, against {earlier}") for alert in changes(*means, person.scale)),
+        *silence(devices, uploaded_at, now),
+        *(replace(alert, dates=recent) for alert in worn),
+    ]
+
+
 def changes(recent: Mean, earlier: Mean, scale: str) -> list[Alert]:
-    if min(recent.days, earlier.days) < FEWEST_VALID_DAYS:
+    if not can_compare(recent, earlier):
         return []
     minutes, pushes = (earlier.active_minutes, recent.active_minutes), (earlier.pushes, recent.pushes)
-    basis = f"({recent.days} valid days against {earlier.days} before)."
+    counts = f"({recent.days} valid days against {earlier.days} before)."
     found = []
     if minutes[0] - minutes[1] >= max(FALL_MINUTES, FALL_SHARE * minutes[0]):
-        found.append(Alert("fall", f"Active minutes on the {labels.SCALES[scale]} fell {_from_to(*minutes)} {basis}"))
+        found.append(Alert("fall", f"Active minutes on the {labels.SCALES[scale]} fell {_from_to(*minutes)} {counts}"))
     elif pushes[0] - pushes[1] >= max(FALL_PUSHES, FALL_SHARE * pushes[0]):
-        found.append(Alert("fall", f"Pushes fell {_from_to(*pushes)} {basis}"))
+        found.append(Alert("fall", f"Pushes fell {_from_to(*pushes)} {counts}"))
     if pushes[1] - pushes[0] >= max(RISE_PUSHES, RISE_SHARE * pushes[0]):
-        found.append(Alert("rise", f"More load on the shoulders: pushes rose {_from_to(*pushes)} {basis}"))
+        found.append(Alert("rise", f"More load on the shoulders: pushes rose {_from_to(*pushes)} {counts}"))
     return found
 
 

@@ -72,7 +72,7 @@ def _row(standing: Standing, address: str) -> dict[str, Any]:
         "username": person.username,
         "simulated": person.simulated,
         "address": address.replace(_NAME, quote(person.username)),
-        "alerts": [{"kind": alert.kind, "title": alert.title, "reason": alert.reason} for alert in standing.alerts],
+        "alerts": [vars(alert) | {"title": alert.title} for alert in standing.alerts],
         "remark": standing.remark,
         "cells": cells(standing),
     }

@@ -7,8 +7,9 @@ from django.utils.safestring import SafeString
 
 from accounts.models import User
 from dashboard import labels, units
-from dashboard.clinic.alerts import RECENT_DAYS
+from dashboard.clinic.alerts import RECENT_DAYS, recent_span
 from dashboard.clinic.standing import EARLIER_WEEKS, Standing
+from dashboard.dates import from_to
 
 _HEIGHT, _WEEK_WIDTH, _DAY_WIDTH = 30, 21, 8
 _WIDTH = EARLIER_WEEKS * _WEEK_WIDTH + RECENT_DAYS * _DAY_WIDTH
@@ -20,7 +21,8 @@ def cells(standing: Standing) -> SafeString:
     today = f"{units.minutes(so_far.active_minutes(standing.person.scale))} active today" if so_far else ""
     return SafeString(
         f'<td data-label="Valid days"><span class="nowrap"><strong>{standing.recent.days}</strong> of {RECENT_DAYS}'
-        f'</span></td><td data-label="Goal"><div>{_goal(standing)}</div></td>'
+        f'<span class="sub">{from_to(*recent_span(standing.today), year=False)}</span></span></td>'
+        f'<td data-label="Goal"><div>{_goal(standing)}</div></td>'
         f'<td data-label="Trend"><div>{_trend(standing)}</div></td>'
         f'<td data-label="Last contact"><div>{standing.last_contact}<span class="sub">{today}</span></div></td>'
     )
@@ -30,11 +32,22 @@ def _goal(standing: Standing) -> str:
     progress = standing.progress
     reached = ' <span class="reached">reached</span>' * progress.met
     bar = f'<progress value="{progress.fraction:.2f}" aria-hidden="true"></progress>' * bool(progress.days_with_data)
-    return f'<strong>{progress.text}</strong>{reached}{bar}<span class="sub">{_minutes(standing)}</span>'
+    dates = f"{progress.dates}{', so far' * progress.under_way}"
+    return (
+        f'<span class="sub">{dates}</span><strong>{progress.text}</strong>{reached}{bar}'
+        f'<span class="sub">{_minutes(standing)}</span>{_week_before(standing)}'
+    )
+
+
+def _week_before(standing: Standing) -> str:
+    before = standing.week_before
+    if before is None or not before.days_with_data:
+        return ""
+    return f'<span class="sub">{before.dates}: {"reached" if before.met else before.text}</span>'
 
 
 def _minutes(standing: Standing) -> str:
-    scale, days = standing.person.scale, standing.recent_days
+    scale, days = standing.person.scale, standing.week_days
     if not standing.progress.days_with_data:
         return labels.SCALES[scale]
     if scale == User.Scale.SCI:
@@ -60,7 +73,8 @@ def _trend(standing: Standing) -> str:
     drawn = "".join(f'<path class="{kind}" d="{path}"/>' for kind, path in paths.items() if path)
     words = "No recent valid day"
     if standing.recent.days:
-        before = f", was {units.number(standing.earlier.active_minutes)}" * bool(standing.earlier.days)
+        comparable = standing.earlier.days > 0 and not standing.measured_differently
+        before = f", was {units.number(standing.earlier.active_minutes)}" * comparable
         words = f"{units.number(standing.recent.active_minutes)} min a day{before}"
     box = f"0 0 {_WIDTH} {_HEIGHT + 1}"
     return f'<svg class="spark" viewBox="{box}" aria-hidden="true">{drawn}</svg><span class="sub">{words}</span>'

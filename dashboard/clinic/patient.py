@@ -15,8 +15,7 @@ from analytics import results
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
 from analytics.timeline.summary import DaySummary
-from analytics.workbench.active import model_changes
-from dashboard import goals
+from dashboard import basis, goals
 from dashboard.charts import Chart, colour
 from dashboard.clinic import coverage
 from dashboard.clinic.alerts import RECENT_DAYS
@@ -41,7 +40,6 @@ def patient(request: HttpRequest, name: str) -> HttpResponse:
         return redirect("home")
     person, context = visit.person, chosen_periods(visit, request.GET, RECENT_DAYS)
     context |= visit.context(
-        standing=standings([person])[0],
         pending=results.pending(person),
         notes=notes_for(signed_in(request), person)[:_LATEST_NOTES],
         note_form=NoteForm(),
@@ -55,23 +53,26 @@ def patient(request: HttpRequest, name: str) -> HttpResponse:
 def review(visit: Visit, span: Span, other: Span) -> dict[str, Any]:
     """What the patient's page and the report both say of two periods."""
     person = visit.person
+    [standing] = standings([person])
     whole_weeks = results.days(person, monday_of(span.first), monday_of(span.last) + timedelta(days=6))
     days = [day for day in whole_weeks if span.first <= day.date <= span.last]
     if not days:
         nearest = visit.nearest_day(span.first, span.last)
-        return {"days": days, "nearest": nearest and Span.ending(nearest, span.length)}
+        return {"standing": standing, "days": days, "nearest": nearest and Span.ending(nearest, span.length)}
     other_days = results.days(person, other.first, other.last)
     shown = figures(visit, days, span.first, span.last)
     both = Span(min(span.first, other.first), max(span.last, other.last))
+    compared = sorted({day.date: day for day in [*days, *other_days]}.values(), key=lambda day: day.date)
     return shown | {
+        "standing": standing,
         "days": days,
         "other_days": other_days,
         "other_total": (other_total := period(other_days, other.first, other.last)),
         "coverage_rows": coverage_rows(shown["total"], other_total),
         "comparison": side_by_side(person, days, other_days),
         "weeks": list(weekly_progress(person, map(goals.Effort.of, whole_weeks)).items())[::-1],
-        "changes": model_changes(person, both.first, both.last),
-        "compared_sensors": provenance.sensor_sets(list({day.date: day for day in [*days, *other_days]}.values())),
+        "changes": basis.changes(person, compared, both.first, both.last),
+        "compared_sensors": provenance.sensor_sets(compared),
     }
 
 
@@ -83,7 +84,7 @@ def _pictures(
     if other.last + timedelta(days=1) == span.first and other.length + span.length <= coverage.ONE_BLOCK_DAYS:
         began = monday_of(visit.person.days.aggregate(first=Min("date"))["first"] or other.first)
         drawn, days = Span(min(max(other.first, began), span.first), span.last), other_days + days
-    changes = model_changes(visit.person, drawn.first, drawn.last)
+    changes = basis.changes(visit.person, days, drawn.first, drawn.last)
     return {
         "drawn": drawn,
         "active_minutes": active_minutes,

@@ -7,10 +7,10 @@ from typing import Any
 from django import forms
 from django.db.models import Max
 from django.http import QueryDict
-from django.utils.dateformat import format as format_date
 
 from dashboard.api.views import MOST_DAYS
 from dashboard.clinic.alerts import EARLIER_DAYS
+from dashboard.dates import from_to
 from dashboard.forms import FIRST_DATE, DateField
 from dashboard.person.common import Visit
 
@@ -39,10 +39,7 @@ class Span:
         return Span.ending(self.first - timedelta(days=1), max(self.length, EARLIER_DAYS))
 
     def __str__(self) -> str:
-        if self.first == self.last:
-            return format_date(self.last, "j M Y")
-        shape = "j M Y" if self.first.year != self.last.year else "j M" if self.first.month != self.last.month else "j"
-        return f"{format_date(self.first, shape)} to {format_date(self.last, 'j M Y')}"
+        return from_to(self.first, self.last)
 
 
 class PeriodForm(forms.Form):

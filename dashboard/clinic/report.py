@@ -43,11 +43,7 @@ def report(request: HttpRequest, name: str) -> HttpResponse:
     span = context["span"]
     context |= visit.context(pending=results.pending(person), **review(visit, span, context["other"]))
     if days := context["days"]:
-        weeks = {
-            monday: progress
-            for monday, progress in context["weeks"]
-            if progress.met or (progress.days_with_data and monday < monday_of(visit.today))  # Or it is not yet known.
-        }
+        weeks = {monday: progress for monday, progress in context["weeks"] if progress.decided}
         context |= _breakdown(person, days, span, weeks) | _methods(person, days)
         context |= {
             "strips": _strips(person, days, span),
@@ -55,6 +51,8 @@ def report(request: HttpRequest, name: str) -> HttpResponse:
             "goal_changed": len({progress.goal.label for progress in weeks.values()}) > 1,
             "weeks_met": sum(progress.met for progress in weeks.values()),
             "weeks_known": len(weeks),
+            "weeks_span": Span(min(weeks), max(weeks) + timedelta(days=6)) if weeks else None,
+            "open_weeks": [each for _, each in context["weeks"] if each.days_with_data and not each.decided],
         }
     return render(request, "clinic/report.html", context)
 

@@ -4,13 +4,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from django.db.models import Avg, Case, Count, F, Max, When
 from django.utils import timezone
 
 from accounts.access import visible_people
 from accounts.models import Token, User
-from analytics.models import Day
+from analytics import results
+from analytics.models import SUMMARY_VERSION, Day
+from analytics.timeline.calendar import monday_of
+from analytics.timeline.summary import DaySummary
 from dashboard import goals, units
 from dashboard.clinic import alerts
 from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS, Alert, Device, Mean
@@ -22,7 +26,10 @@ EARLIER_WEEKS = EARLIER_DAYS // 7
 
 @dataclass(frozen=True)
 class Standing:
-    """Recent means the last seven finished days, in the patient's own time zone."""
+    """Recent means the last seven finished days, in the patient's own time zone.
+
+    `progress` is that of the week, Monday to Sunday, in which the last of those days lies.
+    """
 
     person: User
     today: date
@@ -35,6 +42,9 @@ class Standing:
     alerts: list[Alert]
     has_device: bool
     silent_for: timedelta | None  # Since a device last called, or a file was last uploaded.
+    week_days: Sequence[goals.Effort] = ()  # Those behind `progress`.
+    week_before: goals.Progress | None = None
+    measured_differently: bool = False  # So that a change cannot be judged.
 
     @property
     def last_contact(self) -> str:
@@ -53,7 +63,9 @@ class Standing:
             return "Waiting for the first data" if self.has_device else "No device or file yet"
         if not self.recent_days and not self.so_far:
             return "No data in these days"
-        if min(self.recent.days, self.earlier.days) < alerts.FEWEST_VALID_DAYS:
+        if self.measured_differently:
+            return "The method, model, sensors or calibration changed, so a change in activity cannot be judged yet"
+        if not alerts.can_compare(self.recent, self.earlier):
             return "Too few valid days to judge a change"
         return "No alert"
 
@@ -66,9 +78,9 @@ def patients_of(clinician: User) -> list[User]:
 def standings(people: Sequence[User]) -> list[Standing]:
     now, ids = timezone.now(), [person.pk for person in people]
     todays = {person.pk: now.astimezone(person.zone).date() for person in people}
-    current = _goals(todays)
-    # No time zone's date is more than a day from UTC's.
-    days = goals.efforts(people, now.date() - timedelta(days=RECENT_DAYS + 1), now.date() + timedelta(days=1))
+    histories = _histories(ids)
+    first = monday_of(min(todays.values(), default=now.date()) - timedelta(days=RECENT_DAYS + 1))
+    days = goals.efforts(people, first, now.date() + timedelta(days=1))  # No zone's date is further from UTC's.
     weeks = _earlier_weeks(people, todays)
     by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
     uploads = dict(by_hand)
@@ -80,18 +92,46 @@ def standings(people: Sequence[User]) -> list[Standing]:
         calls[pk] += [called_at, sent_at]
         if revoked_at is None:
             devices[pk].append(Device(placement, paired_at, sent_at))
+    activity = {p.pk: _Activity.of(days[p.pk], weeks[p.pk], p.scale, todays[p.pk]) for p in people}
+    # Only a change that the plain columns show is worth reading whole days for.
+    changed = {p.pk: todays[p.pk] for p in people if alerts.changes(*activity[p.pk].means, p.scale)}
+    whole = _valid_days(changed)
     return [
-        _standing(person, weeks[pk], days[pk], current[pk], devices[pk], uploads.get(pk), calls[pk], now)
+        _standing(person, activity[pk], whole.get(pk), histories[pk], devices[pk], uploads.get(pk), calls[pk], now)
         for person, pk in zip(people, ids, strict=True)
     ]
 
 
-def _goals(todays: dict[int, date]) -> dict[int, Goal]:
+class _Activity(NamedTuple):
+    stored: list[goals.Effort]
+    recent_days: list[goals.Effort]
+    weeks: dict[int, Mean]
+    means: tuple[Mean, Mean]  # Recent and earlier.
+
+    @classmethod
+    def of(cls, stored: list[goals.Effort], weeks: dict[int, Mean], scale: str, today: date) -> "_Activity":
+        first, last = alerts.recent_span(today)
+        recent_days = [day for day in stored if first <= day.date <= last]
+        return cls(stored, recent_days, weeks, (alerts.mean_of(recent_days, scale), Mean.of(weeks.values())))
+
+
+def _histories(ids: Sequence[int]) -> dict[int, list[Goal]]:
     """Not `goals.histories`, which also builds the account of whoever set each goal."""
-    histories, default = defaultdict(list), goals.goal_in([], date.today())
-    for goal in Goal.objects.filter(person__in=todays).defer("created_at").order_by("since", "pk"):
+    default = [Goal(kind=Goal.Kind.WHO, since=date.min)]  # Once: it is slow for hundreds.
+    histories: dict[int, list[Goal]] = defaultdict(default.copy)
+    for goal in Goal.objects.filter(person__in=ids).defer("created_at").order_by("since", "pk"):
         histories[goal.person_id].append(goal)
-    return {pk: goals.goal_in(histories[pk], today) if pk in histories else default for pk, today in todays.items()}
+    return histories
+
+
+def _valid_days(todays: dict[int, date]) -> dict[int, list[DaySummary]]:
+    """These people's valid days, recent and earlier, in one query."""
+    found: dict[int, list[DaySummary]] = {pk: [] for pk in todays}
+    first = alerts.earlier_span(min(todays.values(), default=date.today()))[0]
+    rows = Day.objects.filter(person__in=todays, valid=True, date__gte=first, summary_version__lte=SUMMARY_VERSION)
+    for pk, stored in rows.order_by("date").values_list("person", "summary"):
+        found[pk].append(results.summary_from(stored))
+    return found
 
 
 def _earlier_weeks(people: Sequence[User], todays: dict[int, date]) -> dict[int, dict[int, Mean]]:
@@ -99,7 +139,7 @@ def _earlier_weeks(people: Sequence[User], todays: dict[int, date]) -> dict[int,
     on_sci = {person.pk for person in people if person.scale == User.Scale.SCI}
     found: dict[int, dict[int, Mean]] = defaultdict(dict)
     for today in set(todays.values()):
-        first = today - timedelta(days=RECENT_DAYS + EARLIER_DAYS)
+        first = alerts.earlier_span(today)[0]
         ends = [first + timedelta(weeks=n + 1) for n in range(EARLIER_WEEKS)]
         ids = [pk for pk, own in todays.items() if own == today]
         days = Day.objects.filter(person__in=ids, valid=True, date__gte=first, date__lt=ends[-1])
@@ -115,33 +155,33 @@ def _earlier_weeks(people: Sequence[User], todays: dict[int, date]) -> dict[int,
 
 def _standing(
     person: User,
-    weeks: dict[int, Mean],
-    stored: list[goals.Effort],
-    goal: Goal,
+    activity: _Activity,
+    whole_days: list[DaySummary] | None,
+    history: list[Goal],
     devices: list[Device],
     uploaded_at: datetime | None,
     calls: list[datetime | None],
     now: datetime,
 ) -> Standing:
     today = now.astimezone(person.zone).date()
-    first = today - timedelta(days=RECENT_DAYS)
-    recent_days = [day for day in stored if first <= day.date < today]
-    recent = Mean.of([Mean(1, day.active_minutes(person.scale), day.pushes) for day in recent_days if day.valid])
-    earlier = Mean.of(weeks.values())
+    stored, recent_days, weeks, means = activity
+    alike = means if whole_days is None else alerts.like_for_like(whole_days, person.scale, today)
     contact = max(filter(None, [uploaded_at, *calls]), default=None)
-    found = [*alerts.changes(recent, earlier, person.scale), *alerts.silence(devices, uploaded_at, now)]
-    if contact:  # Or else its days are self-reports alone.
-        found += alerts.wear(person, recent_days, devices, today, now)
+    monday = monday_of(today - timedelta(days=1))
     return Standing(
         person=person,
         today=today,
         weeks=weeks,
         recent_days=recent_days,
         so_far=next((day for day in stored if day.date == today and day.worn_minutes), None),
-        recent=recent,
-        earlier=earlier,
-        progress=goals.progress(goal, recent_days, person.scale),
-        alerts=found,
+        recent=means[0],
+        earlier=means[1],
+        progress=goals.judge(history, stored, person.scale, monday, today),
+        # Without any contact its days are self-reports alone.
+        alerts=alerts.raised(person, alike, recent_days if contact else None, devices, uploaded_at, now),
         has_device=bool(devices),
         silent_for=now - contact if contact else None,
+        week_days=[day for day in stored if 0 <= (day.date - monday).days < 7],
+        week_before=goals.judge(history, stored, person.scale, monday - timedelta(weeks=1), today),
+        measured_differently=alerts.can_compare(*means) and not alerts.can_compare(*alike),
     )

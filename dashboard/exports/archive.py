@@ -29,10 +29,8 @@ def archive(person: User) -> Iterator[bytes]:
 
 def _members(person: User) -> Iterator[Member]:
     facts = {"version": FORMAT_VERSION, "made": timezone.now(), "person": person.username}
-    yield (
-        "README.txt",
-        [render_to_string("clinic/archive_readme.txt", facts | {"simulated": person.simulated}).encode()],
-    )
+    for_people = facts | {"made": person.today(), "simulated": person.simulated}
+    yield "README.txt", [render_to_string("clinic/archive_readme.txt", for_people).encode()]
     yield "archive.json", _json({"format": "actidote-archive", **facts, "simulated": person.simulated})
     for name, content in _records(person).items():
         yield f"{name}.json", _json(content)

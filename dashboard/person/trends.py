@@ -10,8 +10,7 @@ from django.views.decorators.http import require_safe
 
 from analytics import results
 from analytics.timeline.calendar import monday_of
-from analytics.workbench.active import model_changes
-from dashboard import goals
+from dashboard import basis, goals
 from dashboard.person import provenance
 from dashboard.person.bests import personal_bests, weekly_progress
 from dashboard.person.common import Visit, neighbours, open_visit, picker
@@ -51,7 +50,7 @@ def trends(request: HttpRequest, name: str) -> HttpResponse:
     )
     if not offered:
         return render(request, "person/trends.html", context | {"nearest": visit.nearest_day(first, last)})
-    measure, changes = offered[show], model_changes(person, first, last)
+    measure, changes = offered[show], basis.changes(person, days, first, last)
     context |= figures(visit, days, first, last) | {
         "measure": measure,
         "offered": [(each.label, address(show=key), key == show) for key, each in offered.items()],

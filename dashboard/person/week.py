@@ -14,8 +14,9 @@ from analytics import results
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
 from analytics.timeline.summary import DaySummary
-from dashboard import goals, labels, units
+from dashboard import basis, goals, labels, units
 from dashboard.charts import FROM_ZERO, Chart, colour
+from dashboard.dates import from_to
 from dashboard.person.bests import personal_bests
 from dashboard.person.common import Visit, neighbours, open_visit, picker
 from dashboard.person.figures import figures, pushing_minutes
@@ -76,7 +77,12 @@ def comparison(person: User, days: Sequence[DaySummary], monday: date) -> dict[s
             now, then = (sum(mean[key] for key in keys) for mean in (this.valid_day_mean, earlier.valid_day_mean))
             rows.append((label, words(now), words(then), "same" if words(now) == words(then) else _change(now, then)))
     counts = (units.count(each.valid_days, "valid day") for each in (this, earlier))
-    return {"rows": rows, "weeks": EARLIER_WEEKS, **dict(zip(("this", "earlier"), counts, strict=True))}
+    return dict(zip(("this", "earlier"), counts, strict=True)) | {
+        "rows": rows,
+        "weeks": EARLIER_WEEKS,
+        "dates": from_to(earlier.start, earlier.end, year=False),
+        "alike": basis.all_alike([day for day in days if day.valid]),
+    }
 
 
 def _change(now: float, then: float) -> str:

@@ -35,7 +35,7 @@ class WeekCard:
 
 def week_card(visit: Visit, day: date, week: Sequence[DaySummary]) -> WeekCard:
     monday, scale = monday_of(day), visit.person.scale
-    progress = goals.progress(goals.goal_for(visit.person, day), week, scale)
+    progress = goals.judge(goals.histories([visit.person])[visit.person.pk], week, scale, day, visit.today)
     worn = {summary.date: summary for summary in week if summary.worn_minutes}
     tallest = max([_FULL_BAR_MINUTES, *(goals.Effort.of(summary).active_minutes(scale) for summary in week)])
     dates = [monday + timedelta(days=n) for n in range(7)]
