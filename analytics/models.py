@@ -1,8 +1,8 @@
 from django.db import models
 
 from accounts.models import User
+from analytics.timeline.stored import SUMMARY_VERSION
 
-SUMMARY_VERSION = 1
 _FOR_LISTS = ("valid", "worn_minutes", "moderate_minutes", "vigorous_minutes", "sci_moderate_minutes", "pushes")
 
 
@@ -19,7 +19,7 @@ class Day(models.Model):
     vigorous_minutes = models.FloatField()
     sci_moderate_minutes = models.FloatField()
     pushes = models.PositiveIntegerField()
-    summary_version = models.PositiveSmallIntegerField(default=SUMMARY_VERSION)
+    summary_version = models.PositiveSmallIntegerField(default=SUMMARY_VERSION, db_index=True)
     summary = models.JSONField()  # A `DaySummary`, self-reports included.
     updated_at = models.DateTimeField(auto_now=True)
 

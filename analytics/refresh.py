@@ -10,7 +10,9 @@ from analytics.pipeline.interpret import EVIDENCE_REACH_S, interpret
 from analytics.pipeline.plan import SAMPLE_REACH_S
 from analytics.results import store_day, stored_day
 from analytics.setups import Setup, setup_on
+from analytics.stored_nights import settle_night
 from analytics.timeline.calendar import day_span, days_touching
+from analytics.timeline.nights import mornings_touching
 from analytics.timeline.seconds import Timeline
 from ingestion.jobs import Claim
 from ingestion.parts import StoredSamples
@@ -35,6 +37,7 @@ def _refresh_day(claim: Claim, person: User, day: date, setup: Setup, first_s: i
     samples = StoredSamples(person.pk, start_s - margin_s, end_s + margin_s)
     sensed, subject, digest = stored_day(person, day) or (Timeline.absent(start_s, end_s), setup.subject, setup.digest)
     tiles: list[EvidenceTile] = []
+    had_wrist = sensed.rows["arm_turn"].any()
     if any(first < end_s and start_s < last for first, last in samples.expired_spans):
         sensed = _around_expired(samples, sensed, Setup(subject, setup.plan))
     else:
@@ -54,6 +57,9 @@ def _refresh_day(claim: Claim, person: User, day: date, setup: Setup, first_s: i
     with claim.guard():
         EvidenceTile.objects.bulk_create(tiles, ignore_conflicts=True)
         store_day(person, day, sensed, subject, digest)
+        if had_wrist or sensed.rows["arm_turn"].any():
+            for morning in mornings_touching(max(first_s, start_s), min(last_s, end_s), person.zone):
+                settle_night(person, morning)
 
 
 def _around_expired(samples: StoredSamples, former: Timeline, setup: Setup) -> Timeline:

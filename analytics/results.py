@@ -8,17 +8,17 @@ from typing import Any
 from django.conf import settings
 
 from accounts.models import User
-from analytics.energy.intensity import SCI_BANDS
 from analytics.energy.subject import Subject
-from analytics.models import SUMMARY_VERSION, Day, SelfReport, SensedDay
+from analytics.models import Day, SelfReport, SensedDay
+from analytics.timeline.bouts import Bout, bouts
+from analytics.timeline.nights import with_sleep
 from analytics.timeline.packing import pack_timeline, unpack_timeline
 from analytics.timeline.reports import Report, with_reports
 from analytics.timeline.seconds import Timeline
 from analytics.timeline.segments import Segment, segments
-from analytics.timeline.summary import ACTIVITIES, INTENSITIES, DaySummary, has_data, summarise
+from analytics.timeline.stored import SUMMARY_VERSION, read_summary, restated
+from analytics.timeline.summary import DaySummary, has_data, summarise
 from ingestion.models import Job
-
-_KEYS_IN_ORDER = {"minutes": INTENSITIES, "sci_minutes": SCI_BANDS, "activity_minutes": ACTIVITIES}
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,10 @@ class DayDetail:
     @property
     def segments(self) -> list[Segment]:
         return segments(self.timeline, self.summary.profile["mass_kg"])
+
+    @property
+    def bouts(self) -> list[Bout]:
+        return bouts(self.timeline)
 
 
 @dataclass(frozen=True)
@@ -43,21 +47,20 @@ class Pending:
 def days(person: User, first: date, last: date) -> list[DaySummary]:
     """The days with data, in order, both ends included."""
     rows = person.days.filter(date__range=(first, last)).order_by("date")
-    return [summary_from(stored) for stored in rows.values_list("summary", flat=True)]
+    return [summary_from(*stored) for stored in rows.values_list("summary", "summary_version")]
 
 
-def summary_from(stored: dict[str, Any]) -> DaySummary:
-    """PostgreSQL does not keep the order of keys, which is that of the bands and activities."""
-    ordered = {field: {key: stored[field][key] for key in keys} for field, keys in _KEYS_IN_ORDER.items()}
-    return DaySummary(**stored | ordered | {"date": date.fromisoformat(stored["date"])})
+def summary_from(stored: dict[str, Any], version: int | None = None) -> DaySummary:
+    """A day's `summary` and `summary_version`. An older one is brought up to date; a newer raises `NewerResults`."""
+    return read_summary(stored, version)
 
 
 def details(person: User, first: date, last: date) -> Iterator[DayDetail]:
     """The same days second by second, one in memory at a time."""
     rows = SensedDay.objects.filter(day__person=person, day__date__range=(first, last)).order_by("day__date")
-    for stored, packed in rows.values_list("day__summary", "timeline").iterator(chunk_size=20):
-        summary = summary_from(stored)
-        yield DayDetail(summary, _as_reported(person, unpack_timeline(packed), Subject(**summary.profile)))
+    for packed, *stored in rows.values_list("timeline", "day__summary", "day__summary_version").iterator(chunk_size=20):
+        summary = summary_from(*stored)
+        yield DayDetail(summary, _as_reported(person, *_sensed(packed, summary)))
 
 
 def detail(person: User, day: date) -> DayDetail | None:
@@ -111,11 +114,17 @@ def store_day(person: User, day: date, sensed: Timeline, subject: Subject, setup
 def stored_day(person: User, day: date) -> tuple[Timeline, Subject, str] | None:
     """What `store_day` was last given for this date."""
     rows = SensedDay.objects.filter(day__person=person, day__date=day)
-    for packed, summary, setup_digest in rows.values_list("timeline", "day__summary", "setup"):
-        return unpack_timeline(packed), Subject(**summary["profile"]), setup_digest
+    for packed, digest, *stored in rows.values_list("timeline", "setup", "day__summary", "day__summary_version"):
+        return *_sensed(packed, summary_from(*stored)), digest
     return None
+
+
+def _sensed(packed: bytes | memoryview, summary: DaySummary) -> tuple[Timeline, Subject]:
+    subject = Subject(**summary.profile)
+    return restated(unpack_timeline(packed), subject), subject
 
 
 def _as_reported(person: User, sensed: Timeline, subject: Subject) -> Timeline:
     rows = SelfReport.objects.filter(person=person, start_s__lt=sensed.end_s, end_s__gt=sensed.start_s).order_by("pk")
-    return with_reports(sensed, [Report(*row) for row in rows.values_list("start_s", "end_s", "code")], subject)
+    reports = [Report(*row) for row in rows.values_list("start_s", "end_s", "code")]
+    return with_reports(with_sleep(sensed, subject), reports, subject)

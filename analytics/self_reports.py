@@ -7,17 +7,23 @@ from django.utils import timezone
 
 from accounts.models import User
 from analytics.energy.compendium import ENTRIES
-from analytics.energy.methods import NOT_WORN
+from analytics.energy.methods import NOT_WORN, WALKING
 from analytics.models import SelfReport
 from analytics.results import store_day, stored_day
 from analytics.setups import setup_on
 from analytics.timeline.calendar import day_span, days_touching
-from analytics.timeline.reports import REST
+from analytics.timeline.reports import REST, SLEEP, VEHICLE
 from analytics.timeline.seconds import Timeline
 from ingestion.jobs import lock_person
 from ingestion.readers.errors import BadInput
 
-CHOICES = {code: entry.label for code, entry in ENTRIES.items()} | {REST: "Rest", NOT_WORN: "Sensor not worn"}
+CHOICES = {code: entry.label for code, entry in ENTRIES.items()} | {
+    WALKING: "Walking",
+    VEHICLE: "In a vehicle",
+    REST: "Rest",
+    SLEEP: "Sleep",
+    NOT_WORN: "Sensor not worn",
+}
 LONGEST = timedelta(hours=24)
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.core.cache import cache
 from django.utils import timezone
 
-from analytics import evidence_cache
+from analytics import evidence_cache, upgrade
 from ingestion import files, jobs, retention, staging
 
 _SWEPT_AT = "swept-at"
@@ -13,7 +13,8 @@ _SWEPT_AT = "swept-at"
 
 def sweep() -> None:
     """One step's failure does not keep the others from their work."""
-    for step in (jobs.resend, staging.close_silent, evidence_cache.forget_old, retention.expire_samples, _finish):
+    upkeep = (evidence_cache.forget_old, upgrade.upgrade_days, retention.expire_samples)
+    for step in (jobs.resend, staging.close_silent, *upkeep, _finish):
         with jobs.logged(f"The sweep's {step.__name__}"):
             step()
 

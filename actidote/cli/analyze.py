@@ -13,13 +13,21 @@ import orjson
 
 from actidote.cli.reading import add_time_arguments, read_options
 from actidote.cli.sources import add_file_arguments, open_samples
-from analytics.days import analyse_span, dates_of
-from analytics.energy.subject import Subject
-from analytics.timeline.calendar import day_span
+from analytics.days import analyse_days, dates_of
+from analytics.energy.subject import (
+    CHAIR_MASS_RANGE_KG,
+    MOTOR_SHARE_RANGE,
+    USUAL_CHAIR_MASS_KG,
+    USUAL_MOTOR_SHARE,
+    Subject,
+)
+from analytics.pipeline.plan import BUILT_IN, PAPERS
+from analytics.timeline.bouts import bouts
 from analytics.timeline.segments import segments
 from analytics.timeline.summary import has_data, summarise
 from ingestion.readers.errors import BadInput
 
+_ENERGY = {"power": BUILT_IN, "actidote": PAPERS}
 _TABLE = "{:<11}{:>9}{:>7}{:>7}{:>10}{:>10}{:>8}{:>7}{:>7}{:>8}  {}"
 
 
@@ -31,9 +39,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sex", choices=["female", "male"])
     parser.add_argument("--motor-complete", action="store_true", help="a motor-complete spinal cord injury")
     parser.add_argument("--wheel-diameter", metavar="M", type=_number, default=0.6, help="default: 0.6")
+    parser.add_argument(
+        "--chair-mass", metavar="KG", type=_number, default=USUAL_CHAIR_MASS_KG, help="default: %(default)g"
+    )
+    parser.add_argument("--power-assist", action="store_true", help="the chair has a motor that helps each push")
+    parser.add_argument(
+        "--motor-share",
+        metavar="PERCENT",
+        type=_number,
+        help=f"of the work, which means power assist; default: {100 * USUAL_MOTOR_SHARE:g}",
+    )
+    parser.add_argument(
+        "--energy",
+        choices=_ENERGY,
+        default="power",
+        help="from the work of pushing, or by ActiDote's equations 4 and 5",
+    )
     add_time_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
-    parser.add_argument("--detail", action="store_true", help="also segments and, in JSON, the time of each push")
+    parser.add_argument("--detail", action="store_true", help="also segments and, in JSON, bouts and each push")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -42,15 +66,16 @@ def run(args: argparse.Namespace) -> None:
     zone = ZoneInfo(options.timezone or "UTC")
     result: dict[str, list[Any]] = {"warnings": [], "days": []}
     if args.detail:
-        result |= {"segments": [], "push_times": []}
+        result |= {"segments": [], "bouts": [], "push_times": []}
     with ExitStack() as stack:
         samples, result["warnings"] = open_samples(args, stack)
-        for day in _with_progress(dates_of(samples.hours, zone)):
-            timeline = analyse_span(samples, *day_span(day, zone), subject)
+        dates = _with_progress(dates_of(samples.hours, zone))
+        for day, timeline in analyse_days(samples, dates, zone, subject, _ENERGY[args.energy]):
             if has_data(timeline):
                 result["days"].append(summarise(day, timeline, subject).as_json())
                 if args.detail:
                     result["segments"] += [segment.as_json() for segment in segments(timeline, subject.mass_kg)]
+                    result["bouts"] += [bout.as_json() for bout in bouts(timeline)]
                     moments = timeline.push_times_us.astype("datetime64[us]")
                     result["push_times"] += np.datetime_as_string(moments, "ms", "UTC").tolist()
     if not result["days"]:
@@ -82,11 +107,16 @@ def _subject(args: argparse.Namespace) -> Subject:
         ("--height", args.height, 50, 250, "cm"),
         ("--age", args.age, 1, 120, "years"),
         ("--wheel-diameter", args.wheel_diameter, 0.3, 1, "metres"),
+        ("--chair-mass", args.chair_mass, *CHAIR_MASS_RANGE_KG, "kg"),
+        ("--motor-share", args.motor_share, *(round(100 * share) for share in MOTOR_SHARE_RANGE), "per cent"),
     ):
         if value is not None and not low <= value <= high:
             raise BadInput(f"{option} {value:g} is not plausible. Give it in {unit}, from {low} to {high}.")
+    chair = {"chair_mass_kg": args.chair_mass, "power_assist": args.power_assist}
+    if args.motor_share is not None:
+        chair |= {"power_assist": True, "motor_share": args.motor_share / 100}
     try:
-        return Subject(args.mass, args.height, args.age, args.sex, args.motor_complete, args.wheel_diameter)
+        return Subject(args.mass, args.height, args.age, args.sex, args.motor_complete, args.wheel_diameter, **chair)
     except BadInput as error:
         raise BadInput(f"--mass: {error}") from None
 
@@ -102,6 +132,11 @@ def _with_progress(days: list[date]) -> Iterable[date]:
 def _cautions(days: list[dict[str, Any]]) -> Iterator[str]:
     if clipped := sum(day["gyroscope_clipped_minutes"] for day in days):
         yield f"The wheel's gyroscope clipped for {clipped * 60:.0f} s, so speed and distance are less sure there."
+    if slow := sum(day["low_rate_minutes"] for day in days):
+        yield (
+            f"For {slow * 60:.0f} s the sampling rate was too low for sure figures: being pushed and rides can pass "
+            "for rest, and quick pushes can be missed. Record a frame at 50 Hz, and a wrist or wheel at 20 Hz or more."
+        )
     if capped := sum(day["capped_minutes"] for day in days):
         yield f"For {capped * 60:.0f} s the estimate was held at its cap of 12.5 kcal/kg/h."
 
@@ -117,6 +152,10 @@ def _print_tables(result: dict[str, list[Any]]) -> None:
     for day in result["days"]:
         if day["distance_m"] is not None:
             print(f"{day['date']}: {day['distance_m']:,.0f} m rolled")
+        if day["cadence_per_min"]:
+            print(f"{day['date']}: {day['cadence_per_min']:.0f} pushes a minute while pushing")
+        if day["sleep_minutes"]:
+            print(f"{day['date']}: {day['sleep_minutes']:.0f} min asleep")
         if heart := day["heart_rate"]:
             print(f"{day['date']}: heart rate for {heart['minutes']:.1f} min, {heart['mean_bpm']:.0f} bpm on average")
     if "segments" in result:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from analytics.timeline.seconds import Activity
 
 UNIT_KCAL_KG_H = 0.992
+WALKING_MET = 2.0  # No entry here is on foot. This is "walking, household" (17150) of Ainsworth's 2011 Compendium.
 
 
 @dataclass(frozen=True)
@@ -51,3 +52,7 @@ FOR_ACTIVITY = {
     Activity.PROPULSION: ENTRIES["90635"],
     Activity.PROPULSION_UPHILL: ENTRIES["90650"],
 }
+
+
+def walking_kcal_min(mass_kg: float) -> float:
+    return WALKING_MET * mass_kg / 60

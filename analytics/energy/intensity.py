@@ -1,12 +1,15 @@
 """MET and its bands, on the standard scale and on that for spinal cord injury (SCI)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from analytics.energy.equations import Values
-from analytics.timeline.seconds import Activity, Intensity
+from analytics.timeline.seconds import Activity, Intensity, propelling
 
 SCI_BANDS = ("sedentary", "light", "moderate")  # The last means moderate or more: the scale has no higher band.
+SEDENTARY_MET = 1.5
 _EDGE_DECIMALS = 5  # Energy is stored in 32 bits, which must not carry a value at an edge across it.
 
 
@@ -20,11 +23,12 @@ def sci_met(met: Values) -> Values:
 
 
 def takes_effort(activity: Values) -> NDArray[np.bool_]:
-    return np.asarray((activity > Activity.REST) & (activity != Activity.PUSHED))
+    arms = (activity == Activity.DESK_WORK.value) | (activity == Activity.ARM_ACTIVITY.value)
+    return np.asarray(arms | propelling(activity) | (activity == Activity.WALKING.value))
 
 
 def pate_band(met: Values, activity: Values) -> NDArray[np.uint8]:
-    """An `Intensity`: light under 3, moderate from 3 to 6, vigorous over 6, and none at rest or while pushed."""
+    """An `Intensity`: light under 3, moderate from 3 to 6, vigorous over 6, and none where no effort is made."""
     met = np.round(np.asarray(met, np.float64), _EDGE_DECIMALS)
     return np.where(takes_effort(activity), Intensity.LIGHT + (met >= 3) + (met > 6), Intensity.NONE).astype(np.uint8)
 
@@ -32,8 +36,23 @@ def pate_band(met: Values, activity: Values) -> NDArray[np.uint8]:
 def sci_band(met: Values, activity: Values, intensity: Values = Intensity.NONE) -> NDArray[np.uint8]:
     """An index into `SCI_BANDS`, from standard MET: sedentary to 1.5, light under 3, moderate or more from 3.
 
-    What a cut-point or a model has called moderate on the standard scale is moderate here too.
+    What is moderate on the standard scale is moderate here too.
     """
     scaled = np.round(sci_met(np.asarray(met, np.float64)), _EDGE_DECIMALS)
-    band = np.where(intensity >= Intensity.MODERATE, 2, (scaled > 1.5).astype(np.uint8) + (scaled >= 3))
+    band = np.where(intensity >= Intensity.MODERATE, 2, (scaled > SEDENTARY_MET).astype(np.uint8) + (scaled >= 3))
     return np.where(takes_effort(activity), band, 0).astype(np.uint8)
+
+
+def sci_bands(rows: NDArray[Any], mass_kg: float) -> NDArray[np.uint8]:
+    """The same for a timeline's rows, in which a personal cut-point or a model may have had the last word."""
+    by_met = sci_band(standard_met(rows["kcal_min"].astype(np.float64), mass_kg), rows["activity"])
+    given = rows["sci_intensity"]
+    return np.where(given > 0, given - 1, by_met).astype(np.uint8)
+
+
+def sedentary(rows: NDArray[Any], mass_kg: float) -> NDArray[np.bool_]:
+    """Which of a timeline's rows are sitting: awake, and at 1.5 standard MET or less, or making no effort."""
+    activity = rows["activity"]
+    met = np.round(standard_met(rows["kcal_min"].astype(np.float64), mass_kg), _EDGE_DECIMALS)
+    awake = (activity > Activity.NOT_WORN.value) & (activity != Activity.SLEEP.value)
+    return awake & ((met <= SEDENTARY_MET) | ~takes_effort(activity))

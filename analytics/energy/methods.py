@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 
-from analytics.energy.compendium import ENTRIES, Entry
+from analytics.energy.compendium import ENTRIES, WALKING_MET, Entry
 
 EQUATION_4 = "equation_4"
 EQUATION_5 = "equation_5"
 NIGHTINGALE = "nightingale"
 NOT_WORN = "not_worn"
+POWER_WHEEL = "power_wheel"
+POWER_FRAME = "power_frame"
+FROM_POWER = (POWER_WHEEL, POWER_FRAME)
+HEART_RATE = "heart_rate"
+MOTION_AND_HEART_RATE = "motion_and_heart_rate"
+WALKING = "walking"
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,34 @@ _PREDICTED_REST = (
     "A prediction from a general population; your own resting rate can differ, and a clinic can measure it."
 )
 _MIFFLIN = "kcal a day = 10 × kg + 6.25 × cm − 5 × years, + 5 for men or − 161 for women"
+_POWER = "rest, plus the cost of moving the arms, plus the work of moving you and your chair over an efficiency"
+_CALIBRATED = "Off by 17% on average in 15 wheelchair users, each with their own calibration (Nightingale 2015)."
 _METHODS = {
+    POWER_WHEEL: Method(
+        "The work of pushing, from the wheel",
+        f"{_POWER}; speed is measured at the wheel",
+        "Set to agree with published group averages, from which people differ by about a third. "
+        "It has not been compared with calorimetry, and it misses soft ground and wind.",
+    ),
+    POWER_FRAME: Method(
+        "The work of pushing, from the frame",
+        f"{_POWER}; the work is estimated from how the frame moves",
+        "Fitted to what a wheel sensor gives, which is set to published group averages. "
+        "It has not been compared with calorimetry, and it misses soft ground and wind.",
+    ),
+    HEART_RATE: Method(
+        "Your heart rate",
+        "Your calibration's line from heart rate to energy, where motion shows no effort",
+        _CALIBRATED,
+    ),
+    MOTION_AND_HEART_RATE: Method(
+        "Motion and your heart rate", "The mean of the estimates from motion and from your calibration", _CALIBRATED
+    ),
+    WALKING: Method(
+        "Adult Compendium: walking at home",
+        f"{WALKING_MET} kcal for each kg and hour",
+        "An average for people without a disability. Walking with aids or weak legs can cost much more.",
+    ),
     EQUATION_4: Method(
         "ActiDote's equation 4 (chair)",
         "kcal/min = 4.263 × F1 + 1.252, where F1 is how much the chair speeds up and slows down",

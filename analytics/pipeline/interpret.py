@@ -8,7 +8,7 @@ from analytics.pipeline.effort import effort
 from analytics.pipeline.evidence import Evidence
 from analytics.pipeline.labels import label, push_times_us
 from analytics.pipeline.plan import BUILT_IN, Plan
-from analytics.signal import wear
+from analytics.signal import sleep, wear
 from analytics.signal.windows import Mask
 from analytics.timeline.bouts import bout_starts
 from analytics.timeline.seconds import Mark, Timeline
@@ -36,6 +36,11 @@ def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, pl
     rows["marks"] = sum(where[inside] * np.uint8(mark.value) for mark, where in marks.items())
     rows["activity"], rows["sources"] = labelled.activity[inside], labelled.sources[inside]
     rows["kcal_min"], rows["intensity"] = spent.kcal_min[inside], spent.intensity[inside]
+    rows["sci_intensity"] = np.broadcast_to(spent.sci_intensity, len(spent.kcal_min))[inside]
+    if labelled.worn["wrist"].any():
+        rows["arm_turn"] = sleep.arm_turn(evidence.start_s, evidence.group("wrist_mean"), labelled.worn["wrist"])[
+            inside
+        ]
     speed_m_s = evidence.columns["wheel_speed_rad_s"][inside] * (subject.wheel_diameter_m / 2)
     rows["speed_m_s"] = np.where(evidence.columns["wheel_activity"][inside] > 0, speed_m_s, np.nan)
     names = [""]

@@ -12,7 +12,7 @@ from analytics.pipeline.evidence import PUSH_SENSORS, Evidence, model_column
 from analytics.pipeline.plan import Plan
 from analytics.signal import slope, wear
 from analytics.signal.windows import Mask, bridged, lasting
-from analytics.timeline.seconds import Activity, Source
+from analytics.timeline.seconds import Activity, Source, propelling
 from ingestion.readers.streams import US_PER_S
 
 WHEEL_RULE = "wheel_rule"
@@ -33,7 +33,7 @@ class Labelled:
 
     @property
     def propelling(self) -> Mask:
-        return self.activity >= Activity.PROPULSION
+        return propelling(self.activity)
 
 
 def label(evidence: Evidence, plan: Plan) -> Labelled:
@@ -55,7 +55,8 @@ def label(evidence: Evidence, plan: Plan) -> Labelled:
     undecided = activity > Activity.NOT_WORN
     for model in (model for model in plan.models if model.target == "activity"):
         answer = evidence.columns[model_column(model)]
-        classifiers[model.name] = answered = undecided & (answer >= Activity.REST) & (answer <= max(Activity))
+        answered = undecided & plan.applies(model, sources) & (answer >= Activity.REST) & (answer <= max(Activity))
+        classifiers[model.name] = answered
         activity[answered] = answer[answered]
         undecided &= ~answered
     return Labelled(activity, sources, worn, classifiers)

@@ -9,10 +9,20 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from analytics.timeline.seconds import ROW, Timeline
+from analytics.timeline.seconds import ROW, Mark, Timeline
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEAD = struct.Struct("<BII")  # Version, length of the JSON header, length of the columns before compression.
+
+
+class NewerResults(ValueError):
+    """A later release stored these."""
+
+    def __init__(self, what: str, version: int, known: int) -> None:
+        super().__init__(
+            f"This day's {what} has version {version}, and this ActiDote reads up to version {known}. "
+            "It was stored by a newer ActiDote: install that release again."
+        )
 
 
 def pack(facts: Mapping[str, Any], columns: Mapping[str, NDArray[Any]]) -> bytes:
@@ -24,8 +34,8 @@ def pack(facts: Mapping[str, Any], columns: Mapping[str, NDArray[Any]]) -> bytes
 
 def unpack(packed: bytes | memoryview) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
     version, header_length, body_length = _HEAD.unpack_from(packed)
-    if version != FORMAT_VERSION:
-        raise ValueError(f"results of format {version} need a newer ActiDote")
+    if version > FORMAT_VERSION:
+        raise NewerResults("timeline", version, FORMAT_VERSION)
     header = json.loads(bytes(packed[_HEAD.size : _HEAD.size + header_length]))
     body = pa.decompress(packed[_HEAD.size + header_length :], body_length, "zstd", asbytes=True)
     columns, offset = {}, 0
@@ -37,12 +47,17 @@ def unpack(packed: bytes | memoryview) -> tuple[dict[str, Any], dict[str, NDArra
 
 def pack_timeline(timeline: Timeline) -> bytes:
     columns = {name: timeline.rows[name] for name in ROW.names or ()}
-    return pack({"start_s": timeline.start_s, "names": timeline.names}, columns | {"pushes": timeline.push_times_us})
+    facts = {"start_s": timeline.start_s, "names": timeline.names, "nights": timeline.nights}
+    return pack(facts, columns | {"pushes": timeline.push_times_us})
 
 
 def unpack_timeline(packed: bytes | memoryview) -> Timeline:
+    """Of any format so far. The first had two columns fewer and no nights, and all of it is of the older method."""
     facts, columns = unpack(packed)
-    rows = np.empty(len(columns["activity"]), ROW)
-    for name in ROW.names or ():
+    rows = np.zeros(len(columns["activity"]), ROW)
+    for name in columns.keys() & (ROW.names or ()):
         rows[name] = columns[name]
-    return Timeline(facts["start_s"], rows, columns["pushes"], tuple(facts["names"]))
+    if _HEAD.unpack_from(packed)[0] == 1:
+        rows["marks"][rows["activity"] > 0] |= np.uint8(Mark.OLDER_METHOD.value)
+    nights = tuple((start_s, end_s) for start_s, end_s in facts.get("nights", ()))
+    return Timeline(facts["start_s"], rows, columns["pushes"], tuple(facts["names"]), nights)

@@ -1,13 +1,13 @@
 """Days added up into weeks and other periods."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
 from analytics.energy.intensity import SCI_BANDS
 from analytics.timeline.calendar import monday_of
-from analytics.timeline.summary import ACTIVITIES, INTENSITIES, DaySummary
+from analytics.timeline.summary import ACTIVITIES, INTENSITIES, METHOD_VERSION, DaySummary, shown_minutes
 
 VALID_WEEK_DAYS = 4
 
@@ -34,6 +34,22 @@ class PeriodSummary:
     activity_minutes: dict[str, float]
     distance_m: float | None
     valid_day_mean: dict[str, float] | None
+    sleep_minutes: float = 0.0
+    sedentary_minutes: float = 0.0
+    kcal_range: list[float] = field(default_factory=lambda: [0.0, 0.0])
+    active_kcal_range: list[float] = field(default_factory=lambda: [0.0, 0.0])
+    cadence_per_min: float | None = None
+    quick_push_minutes: float | None = None
+    level_distance_m: float | None = None
+    speed_m_s: float | None = None
+    pushes_per_100_m: float | None = None
+    low_rate_minutes: float = 0.0
+    faulty_minutes: float = 0.0
+    method_version: int = METHOD_VERSION  # The oldest among its days.
+
+    @property
+    def shown_minutes(self) -> dict[str, float]:
+        return shown_minutes(self.minutes, self.sleep_minutes, self.sedentary_minutes)
 
     def as_json(self) -> dict[str, Any]:
         return vars(self) | {"start": self.start.isoformat(), "end": self.end.isoformat()}
@@ -63,6 +79,14 @@ def period(days: Iterable[DaySummary], start: date, end: date) -> PeriodSummary:
         activity_minutes={name: sum(day.activity_minutes[name] for day in inside) for name in ACTIVITIES},
         distance_m=round(sum(distances), 1) if distances else None,
         valid_day_mean=_mean(valid) if valid else None,
+        sleep_minutes=sum(day.sleep_minutes for day in inside),
+        sedentary_minutes=sum(day.sedentary_minutes for day in inside),
+        kcal_range=[round(sum(day.kcal_range[end] for day in inside), 1) for end in (0, 1)],
+        active_kcal_range=[round(sum(day.active_kcal_range[end] for day in inside), 1) for end in (0, 1)],
+        **_shoulder_load(inside),
+        low_rate_minutes=sum(day.low_rate_minutes for day in inside),
+        faulty_minutes=sum(day.faulty_minutes for day in inside),
+        method_version=min((day.method_version for day in inside), default=METHOD_VERSION),
     )
 
 
@@ -70,6 +94,26 @@ def weeks(days: Sequence[DaySummary]) -> list[PeriodSummary]:
     """The weeks, Monday to Sunday, that have data."""
     mondays = sorted({monday_of(day.date) for day in days})
     return [period(days, monday, monday + timedelta(days=6)) for monday in mondays]
+
+
+def _shoulder_load(days: Sequence[DaySummary]) -> dict[str, Any]:
+    """Rates are those of all the pushes, or metres, together, and not the mean of each day's."""
+    timed = [(day.pushes, day.pushes / day.cadence_per_min) for day in days if day.cadence_per_min]
+    quick = [day.quick_push_minutes for day in days if day.quick_push_minutes is not None]
+    load: dict[str, Any] = {"quick_push_minutes": round(sum(quick), 4) if quick else None}
+    if timed:
+        pushes, minutes = map(sum, zip(*timed, strict=True))
+        load["cadence_per_min"] = round(pushes / minutes, 1)
+    rolled = [
+        (metres, metres / day.speed_m_s, metres * (day.pushes_per_100_m or 0))
+        for day in days
+        if (metres := day.level_distance_m) and day.speed_m_s
+    ]
+    if rolled:
+        metres, seconds, pushes = map(sum, zip(*rolled, strict=True))
+        load |= {"level_distance_m": round(metres, 1), "speed_m_s": round(metres / seconds, 3)}
+        load["pushes_per_100_m"] = round(pushes / metres, 1)
+    return load
 
 
 def _mean(days: Sequence[DaySummary]) -> dict[str, float]:
@@ -82,5 +126,6 @@ def _mean(days: Sequence[DaySummary]) -> dict[str, float]:
         "moderate_minutes": sum(day.minutes["moderate"] for day in days),
         "vigorous_minutes": sum(day.minutes["vigorous"] for day in days),
         "sci_moderate_minutes": sum(day.sci_minutes["moderate"] for day in days),
+        "sedentary_minutes": sum(day.sedentary_minutes for day in days),
     }
     return {name: round(total / len(days), 4) for name, total in totals.items()}

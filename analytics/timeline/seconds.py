@@ -21,6 +21,14 @@ class Activity(IntEnum):
     PUSHED = 5
     PROPULSION = 6
     PROPULSION_UPHILL = 7
+    VEHICLE = 8
+    WALKING = 9
+    SLEEP = 10
+
+
+def propelling(activity: Any) -> Any:
+    """Whether an activity, or each of an array, is propulsion, on the level or uphill."""
+    return (activity == Activity.PROPULSION.value) | (activity == Activity.PROPULSION_UPHILL.value)
 
 
 class Intensity(IntEnum):
@@ -44,6 +52,10 @@ class Mark(IntFlag):
     CAPPED = 2
     SELF_REPORTED = 4
     GYROSCOPE_CLIPPED = 8
+    OLDER_METHOD = 16  # Worked out before rides, walking and sleep were known, and before energy came from power.
+    LOW_RATE = 32  # A sensor took too few samples for all that is read from it.
+    FAULTY = 64  # A motion sensor's samples were left out.
+    UNSENSED = 128  # Self-reported, where no sensor was worn.
 
 
 ROW = np.dtype(
@@ -57,18 +69,24 @@ ROW = np.dtype(
         ("kcal_min", np.float32),  # Total energy; zero where absent or not worn.
         ("heart_rate_bpm", np.float32),  # NaN where there is none.
         ("speed_m_s", np.float32),  # NaN where there is no wheel sensor.
+        ("sci_intensity", np.uint8),  # One more than the SCI band that a cut-point or a model gave; else zero.
+        ("arm_turn", np.uint8),  # What nights are found from: see `analytics.signal.sleep`. Zero where unknown.
     ]
 )
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """`rows[i]` describes the second `start_s + i`. `names[0]` is always empty."""
+    """`rows[i]` describes the second `start_s + i`. `names[0]` is always empty.
+
+    `nights` has the start and end of each whole sleep period that touches the span, once they have been found.
+    """
 
     start_s: int
     rows: NDArray[Any]
     push_times_us: NDArray[np.int64]
     names: tuple[str, ...] = ("",)
+    nights: tuple[tuple[int, int], ...] = ()
 
     @property
     def end_s(self) -> int:
@@ -102,4 +120,15 @@ class Timeline:
             patch[column] = renumbered[other.rows[column]]
         before, after = self.between(self.start_s, other.start_s), self.between(other.end_s, self.end_s)
         pushes = np.concatenate([before.push_times_us, other.push_times_us, after.push_times_us])
-        return Timeline(self.start_s, rows, pushes, names)
+        return Timeline(self.start_s, rows, pushes, names, self.nights)
+
+    def mixed_with(self, other: "Timeline", where: NDArray[np.bool_]) -> "Timeline":
+        """The same for the seconds `where` alone, of another timeline with this span."""
+        mixed = self.overwritten_by(other)
+        if mixed is not self:
+            mixed.rows[~where] = self.rows[~where]
+        pushes = np.concatenate([self.pushes_in(~where), other.pushes_in(where)])
+        return replace(mixed, push_times_us=np.sort(pushes))
+
+    def pushes_in(self, where: NDArray[np.bool_]) -> NDArray[np.int64]:
+        return self.push_times_us[where[self.push_times_us // US_PER_S - self.start_s]]

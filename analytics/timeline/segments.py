@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analytics.energy.intensity import SCI_BANDS, sci_band, sci_met, standard_met
+from analytics.energy.intensity import SCI_BANDS, sci_bands, sci_met, sedentary, standard_met
 from analytics.timeline.calendar import iso_utc
 from analytics.timeline.runs import runs
 from analytics.timeline.seconds import Activity, Intensity, Mark, Source, Timeline
@@ -29,6 +29,7 @@ class Segment:
     sensors: tuple[str, ...]
     capped: bool
     self_reported: bool
+    sedentary: bool = False
 
     def as_json(self) -> dict[str, Any]:
         fields = dict(vars(self))
@@ -45,9 +46,10 @@ def segments(timeline: Timeline, mass_kg: float) -> list[Segment]:
     if not len(rows):
         return []
     kcal_min = rows["kcal_min"].astype(np.float64)
-    sci = sci_band(standard_met(kcal_min, mass_kg), rows["activity"], rows["intensity"])
+    sci, sitting = sci_bands(rows, mass_kg), sedentary(rows, mass_kg)
     marks = rows["marks"] & int(Mark.CAPPED | Mark.SELF_REPORTED)
-    starts, ends = runs(*(rows[c] for c in ("activity", "intensity", "method", "classifier", "sources")), marks, sci)
+    columns = (rows[name] for name in ("activity", "intensity", "method", "classifier", "sources"))
+    starts, ends = runs(*columns, marks, sci, sitting)
     kcal = np.add.reduceat(kcal_min, starts) / 60
     met = standard_met(kcal * 60 / (ends - starts), mass_kg)
     edges_us = (np.append(starts, ends[-1]) + timeline.start_s) * 1_000_000
@@ -68,6 +70,7 @@ def segments(timeline: Timeline, mass_kg: float) -> list[Segment]:
             sensors=sensor_names(sources),
             capped=bool(mark & Mark.CAPPED.value),
             self_reported=bool(mark & Mark.SELF_REPORTED.value),
+            sedentary=bool(sitting[starts[i]]),
         )
         for i, (activity, intensity, sources, mark, method, classifier, *_) in enumerate(rows[starts].tolist())
         if activity != Activity.ABSENT

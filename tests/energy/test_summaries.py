@@ -12,7 +12,7 @@ from analytics.timeline.calendar import day_span
 from analytics.timeline.packing import pack_timeline, unpack_timeline
 from analytics.timeline.periods import period, weeks
 from analytics.timeline.reports import Report, with_reports
-from analytics.timeline.seconds import Activity, Mark, Source, Timeline
+from analytics.timeline.seconds import Activity, Mark, Source, Timeline, propelling
 from analytics.timeline.segments import segments
 from analytics.timeline.summary import summarise
 
@@ -31,9 +31,9 @@ def timeline_of(*stretches, length=None):
         rows["activity"], rows["sources"], rows["method"] = activity, activity and Source.CHAIR, bool(activity)
         rows["kcal_min"] = kcal_min if activity > Activity.NOT_WORN else 0
         rows["intensity"] = pate_band(kcal_min, activity)
-        rows["marks"][:1] = activity >= Activity.PROPULSION and Mark.BOUT_START
+        rows["marks"][:1] = propelling(activity) and Mark.BOUT_START
         at += seconds
-    pushes = np.flatnonzero(timeline.rows["activity"] >= Activity.PROPULSION) * 1_000_000
+    pushes = np.flatnonzero(propelling(timeline.rows["activity"])) * 1_000_000
     return Timeline(0, timeline.rows, pushes, ("", "a_method"))
 
 
