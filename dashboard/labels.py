@@ -9,9 +9,12 @@ ACTIVITIES = {
     "propulsion": "Pushing",
     "propulsion_uphill": "Pushing uphill",
     "arm_activity": "Arm activity",
+    "walking": "Walking",
     "desk_work": "Desk work",
     "pushed": "Being pushed",
+    "vehicle": "In a vehicle",
     "rest": "Rest",
+    "sleep": "Sleep",
     "not_worn": "Not worn",
 }
 BANDS = {
