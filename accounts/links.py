@@ -68,10 +68,8 @@ def use(link: Link, person: User) -> None:
 
 @transaction.atomic
 def set_password_by(link: Link, person: User, password: str) -> None:
-    """The second factor stays. Read tokens go, since whoever held the password before may have made them."""
+    """The second factor stays."""
     use(link, person)
-    if person.has_usable_password():
-        person.tokens.filter(placement="", revoked_at=None).update(revoked_at=timezone.now())
     people.set_password(person, password)
     if link.made_by:
         _log_widely(link.made_by, person, "made the link that was used to reset {whose}")

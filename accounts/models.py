@@ -2,10 +2,11 @@ from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.contrib.auth.models import AbstractUser
-from django.db import models
+from django.db import models, transaction
 from django.db.models import Q
-from django.db.models.functions import Lower
+from django.db.models.functions import Lower, Now
 
 
 class User(AbstractUser):
@@ -62,6 +63,15 @@ class User(AbstractUser):
         verbose_name = "account"
         constraints = [models.UniqueConstraint(Lower("username"), name="one_name_in_any_case")]
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Every way to change a password ends here. Read tokens go: whoever held the old one may have made them."""
+        if getattr(self, "_password", None) is None or self._state.adding:  # Also if its hash was only renewed.
+            return super().save(*args, **kwargs)
+        with transaction.atomic():
+            had_one = User.objects.filter(pk=self.pk).exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX)
+            Token.objects.filter(person__in=had_one, placement="", revoked_at=None).update(revoked_at=Now())
+            super().save(*args, **kwargs)
+
     @property
     def name(self) -> str:
         return self.display_name or self.username
@@ -79,6 +89,9 @@ class User(AbstractUser):
     @property
     def motor_complete_sci(self) -> bool:
         return self.condition in (self.Condition.PARAPLEGIA_COMPLETE, self.Condition.TETRAPLEGIA_COMPLETE)
+
+    def devices_in_question(self) -> models.QuerySet["Token"]:
+        return self.tokens.filter(in_question=True).select_related("paired_by").order_by("created_at")
 
     def today(self) -> date:
         return datetime.now(self.zone).date()
@@ -150,6 +163,9 @@ class Token(models.Model):
     last_contact_at = models.DateTimeField(null=True)
     last_samples_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    paired_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="paired_tokens")  # A clinician.
+    # Revoked because that clinician's access ended, until the person says whether the device is their own.
+    in_question = models.BooleanField(default=False, db_default=False)
 
 
 class Share(models.Model):

@@ -9,10 +9,12 @@ from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from accounts import tokens
 from accounts.access import ME, log_access
-from accounts.models import Link, User
+from accounts.models import Link, Share, User
 
 LONGEST_NAME = 64
 _NAME = re.compile(r"\w[\w.@+-]*")
@@ -59,7 +61,7 @@ def _taken(name: str) -> ValidationError:
 
 @transaction.atomic
 def set_password(person: User, password: str) -> None:
-    """Also ends their other sessions, as Django ties each to the password."""
+    """Also ends their other sessions, as Django ties each to the password, and their read tokens."""
     person.set_password(password)
     person.save(update_fields=["password"])
     person.links.filter(kind=Link.Kind.PASSWORD, used_at=None).delete()
@@ -79,7 +81,12 @@ def set_active(admin: User, person: User, active: bool) -> None:
         keep_an_admin(without=person)
     if User.objects.filter(pk=person.pk).exclude(is_active=active).update(is_active=active):
         log_access(admin, [person], f"{'reactivated' if active else 'deactivated'} your account")
-    if not active:
+    if active:
+        tokens.resume(
+            person.paired_tokens.filter(person__in=person.patient_shares.filter(withdrawn_at=None).values("person"))
+        )
+    else:
+        tokens.question(person.paired_tokens.all())
         end_sessions(person)
         (person.links.all() | person.made_links.all()).filter(used_at=None).delete()
 
@@ -93,9 +100,17 @@ def set_role(admin: User, person: User, role: str) -> None:
         shares = person.patient_shares.filter(withdrawn_at=None)
         patients = User.objects.filter(shares__in=shares)
         log_access(admin, patients, f"ended your sharing with {person.name}, who is no longer a clinician")
-        shares.update(withdrawn_at=timezone.now())
+        end_shares(shares)
         person.made_links.filter(used_at=None).delete()
         log_access(admin, [person], f"changed your role to {User.Role(role).label.lower()}")
+
+
+@transaction.atomic
+def end_shares(shares: QuerySet[Share]) -> None:
+    """Every way in which sharing ends comes here."""
+    for share in shares.filter(withdrawn_at=None).select_related("clinician"):
+        Share.objects.filter(pk=share.pk, withdrawn_at=None).update(withdrawn_at=timezone.now())
+        tokens.question(share.clinician.paired_tokens.filter(person=share.person_id))
 
 
 def keep_an_admin(without: User) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Count, Max, QuerySet
 from django.db.models.functions import TruncDate
-from django.utils import timezone
 
 from accounts import links, people
 from accounts.models import Link, Share, User
@@ -33,7 +32,7 @@ def _begin(link: Link, person: User) -> None:
 
 
 def withdraw(person: User, clinician: User) -> None:
-    person.shares.filter(clinician=clinician, withdrawn_at=None).update(withdrawn_at=timezone.now())
+    people.end_shares(person.shares.filter(clinician=clinician))
 
 
 def looks(person: User) -> QuerySet[Any, Any]:

@@ -4,6 +4,8 @@ import hashlib
 import secrets
 from datetime import timedelta
 
+from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.models import Token, User
@@ -18,10 +20,18 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def issue(person: User, placement: str = "", platform: str = "", label: str = "", app: str = "") -> tuple[Token, str]:
-    """An upload token for a placement, or with none a read token; and its secret."""
+@transaction.atomic
+def issue(
+    person: User, placement: str = "", platform: str = "", label: str = "", app: str = "", by: User | None = None
+) -> tuple[Token, str]:
+    """An upload token for a placement, or with none a read token; and its secret, which `by` is shown."""
+    clinician = None if by == person else by
     secret = f"{'adu' if placement else 'adr'}_{secrets.token_urlsafe(24)}"
-    token = person.tokens.create(digest=digest(secret), placement=placement, platform=platform, label=label, app=app)
+    token = person.tokens.create(
+        digest=digest(secret), placement=placement, platform=platform, label=label, app=app, paired_by=clinician
+    )
+    if clinician and not person.shares.select_for_update().filter(clinician=clinician, withdrawn_at=None):
+        question(person.tokens.filter(pk=token.pk))  # The sharing ended during this very request.
     return token, secret
 
 
@@ -31,6 +41,22 @@ def find(secret: str) -> Token | None:
 
 def revoke(token: Token) -> None:
     Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+    Token.objects.filter(pk=token.pk).update(in_question=False)
+
+
+def question(devices: QuerySet[Token]) -> None:
+    """For those whose secret a clinician saw, when that clinician's access ends: they stop until `resume`."""
+    devices.filter(revoked_at=None).update(revoked_at=timezone.now(), in_question=True)
+
+
+def resume(devices: QuerySet[Token]) -> None:
+    devices.filter(in_question=True).update(revoked_at=None, in_question=False)
+
+
+def settle(token: Token, own: bool) -> bool:
+    """The person's answer about a device in question. Says whether it was still open."""
+    asked = Token.objects.filter(pk=token.pk, in_question=True)
+    return bool(asked.update(in_question=False, **({"revoked_at": None, "paired_by": None} if own else {})))
 
 
 def note_contact(token: Token) -> None:

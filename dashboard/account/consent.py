@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from accounts import sharing
+from accounts import sharing, tokens
 from accounts.access import open_person, role_required, signed_in
 from accounts.models import User
 from analytics.workbench import consent
@@ -23,6 +23,7 @@ def page(request: HttpRequest) -> HttpResponse:
     context = {
         "shares": person.shares.filter(withdrawn_at=None).select_related("clinician").order_by("created_at"),
         "ended": person.shares.exclude(withdrawn_at=None).select_related("clinician").order_by("-withdrawn_at"),
+        "in_question": person.devices_in_question(),
         "looks": Paginator(sharing.looks(person), LOOKS_A_PAGE).get_page(request.GET.get("page")),
     }
     return render(request, "people/sharing.html", context)
@@ -45,7 +46,20 @@ def end_care(request: HttpRequest, name: str) -> HttpResponse:
         person = open_person(clinician, name, "ended their own access to your data")
         sharing.withdraw(person, clinician)
     messages.success(request, f"You no longer see the data of {person.name}.")
+    if person.devices_in_question().filter(paired_by=clinician).exists():
+        messages.warning(request, "The devices that you paired are stopped until the patient says which are theirs.")
     return redirect("/")
+
+
+@require_POST
+def settle_device(request: HttpRequest, pk: int) -> HttpResponse:
+    token, answer = get_object_or_404(signed_in(request).tokens, pk=pk), request.POST.get("own")
+    if answer in ("yes", "no") and tokens.settle(token, own=answer == "yes"):
+        messages.success(
+            request,
+            "That device can send again." if answer == "yes" else "That device is revoked. What it has sent is kept.",
+        )
+    return redirect("sharing")
 
 
 @require_POST

@@ -40,6 +40,7 @@ def _delete_rows(person: User) -> None:
     consent.withdraw(person)
     files.discard([files.person_folder(person.pk)])
     people.end_sessions(person)
+    people.end_shares(person.patient_shares.all())
     LogEntry.objects.filter(content_type=ContentType.objects.get_for_model(User), object_id=str(person.pk)).delete()
     person.made_links.filter(used_at=None).delete()
     if person.email:

@@ -10,6 +10,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
@@ -45,8 +46,11 @@ def set_password(request: HttpRequest, link: Link) -> HttpResponse:
     form = ResetPasswordKeyForm(request.POST or None, user=person)
     if not form.is_valid():
         return render(request, "people/set_password.html", {"form": form, "account": person})
+    had_one = person.has_usable_password()
     links.set_password_by(link, person, form.cleaned_data["password1"])
     auth.logout(request)
+    if had_one:
+        messages.success(request, render_to_string("account/messages/password_changed.txt").strip())
     return perform_login(request, person)
 
 

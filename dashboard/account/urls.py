@@ -35,6 +35,7 @@ urlpatterns = [
     path("settings/delete/", own_account.delete, name="delete-account"),
     path("sharing/", consent.page, name="sharing"),
     path("sharing/<int:pk>/withdraw/", consent.withdraw, name="withdraw-share"),
+    path("sharing/devices/<int:pk>/", consent.settle_device, name="settle-device"),
     path("sharing/research/", consent.research, name="research-consent"),
     path("invitations/", invitations.invite_patient, name="invite-patient"),
     path("invitations/<int:pk>/cancel/", invitations.cancel, name="cancel-invitation"),

@@ -90,6 +90,7 @@ ROUTES = [
     Route("delete-account", SIGNED_IN),
     Route("sharing", SIGNED_IN),
     Route("withdraw-share", PERSON, "POST", args=lambda world: {"pk": world.clinician.patient_shares.get().pk}),
+    Route("settle-device", PERSON, "POST", args=lambda world: {"pk": tokens.issue(world.person, "chair")[0].pk}),
     Route("research-consent", SIGNED_IN, "POST", data={"answer": "agree"}),
     Route("invite-patient", CLINICIANS),
     Route("invite-patient", CLINICIANS, "POST"),
