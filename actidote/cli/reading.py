@@ -9,25 +9,34 @@ from pathlib import Path
 from zoneinfo import ZoneInfo, available_timezones
 
 from ingestion.readers import formats
-from ingestion.readers.common.notes import NO_START
+from ingestion.readers.common.notes import GIVEN_START, NO_START
 from ingestion.readers.errors import BadInput, NeedsStart
-from ingestion.readers.streams import Reading, ReadOptions, Stream
+from ingestion.readers.streams import UNITS, Reading, ReadOptions, Stream
 
 PROGRESS_DELAY_S = 1.0
 
 
 def add_time_arguments(parser: argparse.ArgumentParser) -> None:
+    """All that a file may not say itself: its zone, its start and its units."""
     parser.add_argument(
         "--timezone", metavar="ZONE", help="the person's time zone, such as Europe/London (default: UTC)"
     )
-    parser.add_argument(
-        "--start", metavar="TIME", help="when a file that counts from zero began, such as 2026-03-02T09:30 (in ZONE)"
-    )
+    parser.add_argument("--start", metavar="TIME", help="when the recording began, such as 2026-03-02T09:30 (in ZONE)")
+    for sensor, units in UNITS.items():
+        parser.add_argument(f"--{sensor}-unit", choices=list(units), help=f"the unit of a table's {sensor}")
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
+    """--start moves a file that has its own dates only if it is the one file: several would lose their order."""
     timezone = None if args.timezone is None else _zone_name(args.timezone)
-    return ReadOptions(timezone, None if args.start is None else _start(args.start, timezone))
+    given = [each for value in vars(args).values() for each in (value if isinstance(value, list) else [value])]
+    return ReadOptions(
+        timezone,
+        None if args.start is None else _start(args.start, timezone),
+        acceleration_unit=getattr(args, "acceleration_unit", None),
+        gyroscope_unit=getattr(args, "gyroscope_unit", None),
+        move_to_start=len({each for each in given if isinstance(each, Path)}) == 1,
+    )
 
 
 def _zone_name(text: str) -> str:
@@ -79,8 +88,13 @@ def read_file(path: Path, options: ReadOptions, *, need_start: bool = False) -> 
         reading = formats.read(path, options)
         if need_start and not reading.has_start:
             raise NeedsStart(NO_START)
-    reading.blocks = _watched(path, reading.blocks)
+    reading.blocks = _with_flags(_watched(path, reading.blocks), reading.warnings)
     return reading
+
+
+def _with_flags(blocks: Iterator[Stream], warnings: list[str]) -> Iterator[Stream]:
+    yield from blocks
+    warnings[:] = [warning.replace(GIVEN_START, "the time given with --start") for warning in warnings]
 
 
 def _watched(path: Path, blocks: Iterator[Stream]) -> Iterator[Stream]:

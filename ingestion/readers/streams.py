@@ -1,5 +1,6 @@
 """The one shape that samples have between a reader, the storage and the analysis."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -17,6 +18,11 @@ COLUMNS: dict[Sensor, tuple[str, ...]] = {
     "gyroscope": ("gyro_x", "gyro_y", "gyro_z"),
     "heart_rate": ("heart_rate",),
     "force": ("force_1", "force_2", "force_3"),
+}
+# The units that someone may name for a file's numbers, each with its factor to SI.
+UNITS: dict[Sensor, dict[str, float]] = {
+    "acceleration": {"m/s2": 1, "g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000},
+    "gyroscope": {"rad/s": 1, "deg/s": math.pi / 180},
 }
 
 
@@ -58,13 +64,24 @@ class Stream:
 class ReadOptions:
     """What the file may not say itself. With no `timezone`, local clock times are taken as UTC, with a warning.
 
-    `start` is used only where the file has none. `as_written` is for describing a file, not analysing it: rows that
-    stand for no reading (acceleration 0,0,0 and heart rate 0) are kept, and too low a rate is only a warning.
+    `start` dates a file that has none; with `move_to_start`, a file that has its own is moved there. `as_written` is
+    for describing a file, not analysing it: rows that stand for no reading (acceleration 0,0,0 and heart rate 0) are
+    kept, and too low a rate is only a warning. The units are keys of `UNITS`: they say what a table's numbers are,
+    whatever its header or gravity suggests. `is_piece` is for a part of a recording, too short to judge a rate by.
     """
 
     timezone: str | None = None
     start: datetime | None = None
     as_written: bool = False
+    acceleration_unit: str | None = None
+    gyroscope_unit: str | None = None
+    move_to_start: bool = False
+    is_piece: bool = False
+
+    def factor_of(self, sensor: Sensor) -> float | None:
+        """From the unit that was given for this sensor to SI."""
+        unit = {"acceleration": self.acceleration_unit, "gyroscope": self.gyroscope_unit}.get(sensor)
+        return UNITS[sensor][unit] if unit else None
 
 
 @dataclass
@@ -73,6 +90,8 @@ class Reading:
 
     Blocks are bounded in size, follow the file's order and may repeat a time. Where `has_start` is false their
     times count from zero. `only_samples` is true where the file is known to hold no position, name or media.
+    For a table, `unit_factors` has what its numbers were multiplied by, and `unnamed_units` the sensors for which
+    that is a guess. `dated_by_start` is true where the start that was given told the day from the month.
     """
 
     format: str
@@ -80,3 +99,6 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     has_start: bool = True
     only_samples: bool = False
+    unit_factors: dict[Sensor, float] = field(default_factory=dict)
+    unnamed_units: set[Sensor] = field(default_factory=set)
+    dated_by_start: bool = False

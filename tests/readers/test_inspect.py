@@ -86,7 +86,7 @@ def test_people_get_a_table_in_their_zone(save, capsys):
 def test_bad_input_gets_one_line_and_status_2(tmp_path, monkeypatch, capsys, arguments, words):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "empty.csv").touch()
-    (tmp_path / "in g.csv").write_text(table(values=motion() / 9.81))
+    (tmp_path / "in g.csv").write_text(table(header="time,x (g),y (g),z (g)"))
     assert main(["inspect", *arguments]) == 2
     output = capsys.readouterr()
     assert (output.out, output.err.count("\n")) == ("", 1)

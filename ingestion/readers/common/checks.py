@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ingestion.readers import limits
-from ingestion.readers.common.notes import NO_START, rows_were
+from ingestion.readers.common import stale, units
+from ingestion.readers.common.notes import GIVEN_START, NO_START, rows_were
 from ingestion.readers.common.plausibility import MotionEvidence
 from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.streams import US_PER_S, Reading, ReadOptions, Sensor, Stream
@@ -28,13 +29,18 @@ MAX_HELD_ROWS = 1_000_000
 # Wide enough to let values in the wrong unit through, so that they get the message about their unit.
 LARGEST: dict[Sensor, float] = {"acceleration": 1e7, "gyroscope": 1e7, "heart_rate": 300, "force": 1e12}
 LOWEST_BPM = 20
+SAME_START_US = 60 * US_PER_S
 
 
 def check(reading: Reading, options: ReadOptions) -> Reading:
     """Puts the checks between a format's blocks and their user, and gives elapsed times their start."""
     blocks = _sound_rows(_within_limits(reading.blocks), reading.warnings, options.as_written)
     if reading.has_start:
-        blocks = _without_strays(blocks, reading.warnings)
+        moves = bool(options.start and options.move_to_start and not reading.dated_by_start)
+        blocks = _without_strays(blocks, reading.warnings, any_year=moves)
+        blocks = blocks if options.is_piece else stale.without_stale_start(blocks, reading.warnings)
+        if options.start and not reading.dated_by_start:
+            blocks = _beside_start(blocks, _start_us(options.start, options.timezone), moves, reading.warnings)
     else:
         blocks = _within_a_year(blocks, 0, reading.warnings)
     if not reading.has_start and options.start is None:
@@ -43,7 +49,7 @@ def check(reading: Reading, options: ReadOptions) -> Reading:
         start_us = _start_us(options.start, options.timezone)
         blocks = (replace(block, time_us=block.time_us + start_us) for block in blocks)
         reading.has_start = True
-    reading.blocks = _judged(blocks, reading.warnings, options)
+    reading.blocks = _judged(units.settled(blocks, reading, options), reading.warnings, options)
     return reading
 
 
@@ -51,6 +57,21 @@ def _start_us(start: datetime, timezone: str | None) -> int:
     if start.tzinfo is None:
         start = start.replace(tzinfo=ZoneInfo(timezone or "UTC"))
     return (start - EPOCH) // timedelta(microseconds=1)
+
+
+def _beside_start(blocks: Iterable[Stream], start_us: int, moves: bool, warnings: list[str]) -> Iterator[Stream]:
+    """For a file that has dates of its own."""
+    shift_us = None
+    for block in blocks:
+        if shift_us is None:
+            first_us = int(block.time_us.min())
+            shift_us = (start_us - first_us) * moves
+            own = f"The file's own clock begins at {np.datetime64(first_us, 'us').astype('datetime64[s]')} UTC."
+            if shift_us:
+                warnings.append(f"{own} The recording was moved to {GIVEN_START}.")
+            elif abs(start_us - first_us) > SAME_START_US:
+                warnings.append(f"{own} That was kept, and {GIVEN_START} was not used for it.")
+        yield replace(block, time_us=block.time_us + shift_us) if shift_us else block
 
 
 def _within_limits(blocks: Iterable[Stream]) -> Iterator[Stream]:
@@ -65,7 +86,7 @@ def _within_limits(blocks: Iterable[Stream]) -> Iterator[Stream]:
         if samples > limits.MAX_SAMPLES_PER_S * max((last_us - first_us) / US_PER_S, 100):
             raise OverLimit(
                 f"The file has more than the limit of {limits.MAX_SAMPLES_PER_S:,} samples a second, so its times "
-                "repeat or are in another unit. Export it again, with a time for each sample."
+                "were rounded, repeat or are in another unit. Export it again, with a time for each sample."
             )
         yield block
 
@@ -104,7 +125,7 @@ def _is_flawless(block: Stream) -> bool:
     return block.sensor != "acceleration" or bool(values[np.flatnonzero(values[:, 0] == 0)].any(axis=1).all())
 
 
-def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[Stream]:
+def _without_strays(blocks: Iterable[Stream], warnings: list[str], any_year: bool) -> Iterator[Stream]:
     """Rows with an unlikely date are strays if others have a likely one, so they are held until that is known."""
     latest_us = int(time.time()) * US_PER_S + FUTURE_YEARS * YEAR_US
     held: list[Stream] = []
@@ -124,7 +145,9 @@ def _without_strays(blocks: Iterable[Stream], warnings: list[str]) -> Iterator[S
         held.clear()
         if keep.any():
             yield block if keep.all() else block.rows(keep)
-    if held:
+    if held and any_year:
+        yield from _within_a_year(chain(held, blocks), int(np.median(held[0].time_us)), warnings)
+    elif held:
         yield from _with_unlikely_dates(held, blocks, warnings)
     if strays:
         warnings.append(f"{rows_were(strays)} left out for a time far from the rest, as from a clock not yet set.")
@@ -179,5 +202,6 @@ def _judged(blocks: Iterable[Stream], warnings: list[str], options: ReadOptions)
         )
     for stream in evidence.values():
         stream.check_values()
-        stream.check_rate(warnings, options.as_written)
+        if not options.is_piece:
+            stream.check_rate(warnings, options.as_written)
     warnings[:] = dict.fromkeys(warnings)

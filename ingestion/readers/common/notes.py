@@ -1,6 +1,7 @@
 """Wording that several readers share."""
 
 NO_START = "The file counts time from zero and does not say when the recording began, so it needs a start time."
+GIVEN_START = "the start that was given"
 COUNTS = (
     "The file holds activity counts for each epoch, not raw acceleration. In ActiLife, export the raw data to CSV, or "
     "choose the .gt3x file itself."

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ingestion.readers.common import packets
 from ingestion.readers.streams import COLUMNS, US_PER_S, Sensor, Stream
 
 BINS_PER_OCTAVE = 512
 OCTAVES = 64
 MOST_AT_ONCE = 4096
+RUN_ROWS = 200
 
 
 @dataclass(frozen=True)
 class StreamSummary:
-    """`end_us` is the last sample's time, `rate_hz` is from the median step, and `mean` is that of the magnitude.
+    """`end_us` is the last sample's time, `rate_hz` is as `Steps` gives it, and `mean` is that of the magnitude.
 
     A heart rate of 0, where one is passed on, belongs to the span and is no sample.
     """
@@ -51,8 +53,7 @@ class Quantiles:
         self._total += float(values.sum(dtype=np.float64))
         self._size += len(values)
         values = values[::stride]
-        octaves = np.log2(np.clip(values * 2.0**20, 1, 2.0 ** (OCTAVES - 0.01)))
-        bins = (octaves * BINS_PER_OCTAVE).astype(np.intp)
+        bins = _bins(values)
         np.add.at(self._counts, bins, stride)
         np.add.at(self._sums, bins, values * float(stride))
 
@@ -64,31 +65,54 @@ class Quantiles:
         index = np.searchsorted(np.cumsum(self._counts), max(share * self._counts.sum(), 1))
         return float(self._sums[index] / self._counts[index])
 
+    def between(self, low: float, high: float) -> int:
+        return int(self._counts[slice(*_bins(np.array([low, high])))].sum())
+
+
+def _bins(values: NDArray[np.floating] | NDArray[np.int64]) -> NDArray[np.intp]:
+    return (np.log2(np.clip(values * 2.0**20, 1, 2.0 ** (OCTAVES - 0.01))) * BINS_PER_OCTAVE).astype(np.intp)
+
 
 def magnitudes(values: NDArray[np.floating]) -> NDArray[np.float64]:
     return np.sqrt(np.einsum("ij,ij->i", values, values, dtype=np.float64))
 
 
 class Steps:
-    """The steps between the times of one stream. Repeated times make no step."""
+    """The steps between one stream's samples. Those that came in packets share out the time from one to the next.
+
+    `repeats` counts the rows at the time of the row before. `best_rate_hz` is the highest that held for a while.
+    """
 
     def __init__(self) -> None:
         self.repeats = 0
+        self.best_rate_hz = 0.0
+        self.packet_periods_us = Quantiles()
         self._steps_us = Quantiles()
         self._last_us = np.empty(0, np.int64)
 
     def __len__(self) -> int:
         return len(self._steps_us)
 
-    def add(self, time_us: NDArray[np.int64]) -> None:
+    def add(self, time_us: NDArray[np.int64], values: NDArray[np.float32] | None = None) -> None:
+        """`values` tell rows that were written twice from samples that share a time."""
         steps_us = np.diff(np.concatenate([self._last_us, time_us]))
+        self._last_us = time_us[-1:]
         if steps_us.min(initial=1) <= 0:
-            if (steps_us[1:] < 0).any():
-                steps_us = np.diff(np.sort(time_us))
             self.repeats += int(np.count_nonzero(steps_us == 0))
-            steps_us = steps_us[steps_us > 0]
-        self._steps_us.add(steps_us)
-        self._last_us = time_us.max(keepdims=True)
+            if np.count_nonzero(steps_us < 0) > 1 + len(steps_us) // 20:
+                steps_us = np.diff(np.unique(time_us))
+            steps_us = steps_us[steps_us >= (values is None or _are_copies(time_us, values))]
+        if found := packets.find(steps_us):
+            self.packet_periods_us.add(np.array([found.period_us]))
+            self._steps_us.add(np.full(len(steps_us), found.step_us))
+            self.best_rate_hz = max(self.best_rate_hz, US_PER_S / found.step_us)
+            if found.period_us > packets.LONGEST_BURST_PERIOD_US:
+                return
+        else:
+            self._steps_us.add(steps_us[steps_us > 0])
+        runs_us = steps_us[: len(steps_us) // RUN_ROWS * RUN_ROWS].reshape(-1, RUN_ROWS).sum(axis=1)
+        if runs_us.any():
+            self.best_rate_hz = max(self.best_rate_hz, RUN_ROWS * US_PER_S / runs_us[runs_us > 0].min())
 
     @property
     def rate_hz(self) -> float | None:
@@ -96,8 +120,17 @@ class Steps:
 
     @property
     def mean_rate_hz(self) -> float:
-        """Lower than `rate_hz` where samples come in bursts."""
+        """Lower than `rate_hz` where there are gaps."""
         return US_PER_S / self._steps_us.mean if len(self) else 0.0
+
+
+def _are_copies(time_us: NDArray[np.int64], values: NDArray[np.float32]) -> bool:
+    """Whether the rows that repeat a time nearly all repeat its values too, while the values do change."""
+    repeats = time_us[1:] == time_us[:-1]
+    if not repeats.any():
+        return False
+    changes = np.logical_or.reduce([axis[1:] != axis[:-1] for axis in values.T])
+    return bool(changes.any() and changes[repeats].mean() < 0.1 * changes.mean())
 
 
 class _Totals:
@@ -125,7 +158,7 @@ class Summariser:
         totals.magnitude += float(magnitudes(block.values).sum())
         totals.start_us = min(totals.start_us, int(block.time_us.min()))
         totals.end_us = max(totals.end_us, int(block.time_us.max()))
-        totals.steps.add(block.time_us)
+        totals.steps.add(block.time_us, None if block.sensor == "heart_rate" else block.values)
 
     def summaries(self) -> list[StreamSummary]:
         found = [

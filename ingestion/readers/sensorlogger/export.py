@@ -57,7 +57,7 @@ def blocks(
 def _summed(motion: Iterator[Rows], gravity: Iterator[Rows], signs: Signs, warnings: list[str]) -> Iterator[Stream]:
     """Reads whichever of the two is behind, so that only about a block of each is held."""
     newest = {Kind.MOTION: next(motion), Kind.GRAVITY: next(gravity)}
-    held = {kind: sources.in_order([rows]) for kind, rows in newest.items()}
+    held = dict(newest)
     unread = {Kind.MOTION: motion, Kind.GRAVITY: gravity}
     count = Counter(read=len(newest[Kind.MOTION]))
     while True:
@@ -72,7 +72,7 @@ def _summed(motion: Iterator[Rows], gravity: Iterator[Rows], signs: Signs, warni
             del unread[behind]
         else:
             break
-        newest[behind], held[behind] = rows, sources.in_order([held[behind], rows])
+        newest[behind], held[behind] = rows, sources.joined([held[behind], rows])
         count["read"] += len(rows) if behind == Kind.MOTION else 0
     if len(held[Kind.MOTION]) > _UNPAIRED_SHARE * count["read"]:
         warnings.append(

@@ -4,7 +4,7 @@ Names, units and signs are from the app's documentation (github.com/tszheichoi/a
 """
 
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
@@ -171,14 +171,21 @@ def _number(record: Any, field: str) -> float:
 
 
 def in_order(pieces: Iterable[Rows]) -> Rows:
-    """Pieces of one source, sorted, with one row for each time whatever the order they came in."""
+    """Pieces of one source, sorted. Rows that share a time keep their order; one that came twice counts once."""
     pieces = list(pieces)
-    times, values = np.concatenate([p.time_us for p in pieces]), np.concatenate([p.values for p in pieces])
-    rows = Rows(pieces[0].source, times, values)
-    if np.all(times[1:] > times[:-1]):
+    rows = joined(pieces)
+    if np.all(rows.time_us[1:] > rows.time_us[:-1]):
         return rows
-    rows = rows.take(np.lexsort((*values.T, times)))
-    return rows.take(np.append(True, np.diff(rows.time_us) > 0))
+    # A still sensor may give one value twice in a packet, so only another piece's row makes a copy.
+    _, first, kinds = np.unique(np.c_[rows.time_us, rows.values.view(np.int32)], True, True, axis=0)
+    piece = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
+    rows = rows.take(piece == piece[first[kinds.ravel()]])
+    return rows.take(np.argsort(rows.time_us, kind="stable"))
+
+
+def joined(pieces: Sequence[Rows]) -> Rows:
+    times, values = np.concatenate([p.time_us for p in pieces]), np.concatenate([p.values for p in pieces])
+    return Rows(pieces[0].source, times, values)
 
 
 def as_stream(rows: Rows, signs: Signs, like: Rows | None = None) -> Stream:
@@ -194,23 +201,34 @@ def _in_g(values: NDArray[np.float32]) -> bool:
 
 
 def add_gravity(motion: Rows, gravity: Rows, signs: Signs) -> tuple[Stream, Rows, Rows]:
-    """Sorted motion plus its nearest gravity; then the rows of each that may yet pair with rows to come.
+    """Motion plus its nearest gravity; then the rows of each that may yet pair with rows to come.
 
     A motion row waits while a nearer gravity row could be missing, so the sum does not depend on how rows were cut.
     """
     on_watch = motion.source.on_watch
     if not len(motion) or not len(gravity):
         return replace(Stream.empty("acceleration"), on_watch=on_watch), motion, gravity
+    both = min(len(motion), len(gravity))
+    if np.array_equal(motion.time_us[:both], gravity.time_us[:both]):
+        # Stamped alike, they pair row by row, which holds for packets and through a clock's step too.
+        total, rest = _total(motion.take(slice(both)), gravity.values[:both], signs), slice(both, None)
+        return total, motion.take(rest), gravity.take(rest)
+    motion, gravity = in_order([motion]), in_order([gravity])
     nearest, close, enclosed = _neighbours(motion.time_us, gravity.time_us)
     paired = close | enclosed
-    pull = gravity.values[nearest[paired]]
+    spent = _neighbours(gravity.time_us, motion.time_us)[2]
+    spent[nearest[~paired]] = False
+    total = _total(motion.take(paired), gravity.values[nearest[paired]], signs)
+    return total, motion.take(~paired), gravity.take(~spent)
+
+
+def _total(motion: Rows, pull: NDArray[np.float32], signs: Signs) -> Stream:
+    on_watch = motion.source.on_watch
     in_g = np.linalg.norm(pull, axis=1) < _LARGEST_MEDIAN_G
     from_g = STANDARD_GRAVITY if signs == Signs.STANDARD else -STANDARD_GRAVITY
     from_ms2 = -1.0 if signs == Signs.IOS and not on_watch else 1.0
-    total = (motion.values[paired] + pull) * np.where(in_g, from_g, from_ms2)[:, None]
-    spent = _neighbours(gravity.time_us, motion.time_us)[2]
-    spent[nearest[~paired]] = False
-    return Stream("acceleration", motion.time_us[paired], total, on_watch), motion.take(~paired), gravity.take(~spent)
+    total = (motion.values + pull) * np.where(in_g, from_g, from_ms2)[:, None]
+    return Stream("acceleration", motion.time_us, total, on_watch)
 
 
 def _neighbours(

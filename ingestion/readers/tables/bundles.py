@@ -27,7 +27,12 @@ def read(sources: Mapping[str, Source], options: ReadOptions) -> Reading:
         for reading in readings:
             yield from reading.blocks
 
-    return Reading(readings[0].format, blocks(), warnings, readings[0].has_start)
+    return replace(
+        readings[0],
+        blocks=blocks(),
+        unit_factors={sensor: factor for reading in readings for sensor, factor in reading.unit_factors.items()},
+        unnamed_units={sensor for reading in readings for sensor in reading.unnamed_units},
+    )
 
 
 def _layouts(sources: Mapping[str, Source], warnings: list[str]) -> dict[str, layout.Layout]:

@@ -62,6 +62,6 @@ def _values(channel: Channel, batch: Batch, mark: str) -> NDArray[np.float32]:
 def _axis(channel: Channel, axis: int, batch: Batch, mark: str) -> NDArray[np.float64]:
     """Text that is no number gives infinity, which the checks count and drop."""
     values = numbers.floats(batch[channel.columns[axis]], mark, junk=np.inf)
-    if channel.factors[axis] != 1:
-        values = values * channel.factors[axis]
+    if channel.factors[axis] != 1 or channel.zero:
+        values = (values - channel.zero) * channel.factors[axis]
     return values + _axis(channel.plus, axis, batch, mark) if channel.plus else values

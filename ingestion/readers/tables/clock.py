@@ -37,6 +37,7 @@ class Clock:
         self._options, self._warnings = options, warnings
         self._main, self._day = _choose(header, first, judged)
         self._in_utc = bool(re.search(r"(utc|gmt)(?!\s*[-+]\s*\d)", header[self._main.index].lower()))
+        self.dated_by_start = False
         self._order = self._date_order(first, whole)
         self._local: zones.LocalClock | None = None
         self.has_start = bool(self._day) or self._main.kind not in ("clock", "elapsed")
@@ -69,8 +70,8 @@ class Clock:
     def finish(self) -> None:
         if restarts := self._continuation.restarts:
             self._warnings.append(
-                f"The time jumps back to zero inside the file, so it was read as {restarts + 1:,} segments, one after "
-                "the other. How long the break between them lasted is unknown."
+                f"The clock jumps back to zero inside the file, so it was read as {restarts + 1:,} segments, one "
+                "after the other. How long the break between them lasted is unknown."
             )
 
     def _as_written(self, batch: Batch) -> dates.Times:
@@ -105,6 +106,7 @@ class Clock:
         days = {order: day for order in orders if (day := dates.parse_date(text, order))}
         for order, day in days.items():
             if self._options.start and abs((self._options.start.date() - day).days) <= 2:
+                self.dated_by_start = True
                 return order
         either = " or ".join(f"{day.day} {day:%B %Y}" for day in days.values())
         raise NeedsStart(

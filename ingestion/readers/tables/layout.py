@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ingestion.readers.common import notes
@@ -35,12 +35,17 @@ _LINEAR = re.compile(r"linear|^lin|lin$|lineal|useracc|freeacc|dynamic|(without|
 
 @dataclass(frozen=True)
 class Channel:
-    """A sensor's columns, each with the factor to SI. Where `plus` is set, its values are added."""
+    """A sensor's columns, each with the factor to SI. Where `plus` is set, its values are added.
+
+    `is_named` is false where nothing gave the unit. `zero` is the number that stands for 0.
+    """
 
     sensor: Sensor
     columns: tuple[int, ...]
     factors: tuple[float, ...]
     plus: "Channel | None" = None
+    is_named: bool = True
+    zero: float = 0
 
     @property
     def all_columns(self) -> tuple[int, ...]:
@@ -149,7 +154,7 @@ def find(header: Sequence[str], context: str = "", units: dict[str, Unit] | None
             )
     if "acceleration" not in chosen and "linear" in chosen and "gravity" in chosen:
         linear = chosen["linear"]
-        chosen["acceleration"] = Channel("acceleration", linear.columns, linear.factors, chosen["gravity"])
+        chosen["acceleration"] = replace(linear, plus=chosen["gravity"])
     layout.lacks_gravity = "acceleration" not in chosen and ("linear" in chosen or "gravity" in chosen)
     layout.channels = [chosen[kind] for kind in ("acceleration", "gyroscope", "force") if kind in chosen]
     if (column := _heart_rate(headings)) is not None:
@@ -190,6 +195,8 @@ def _channel(kind: Kind, columns: list[int], header: Sequence[str], default: Uni
     if re.fullmatch(r"gf(orce)?|accelerometeracceleration|motion(useracceleration|gravity)", headings[0].stem):
         default = G
     named = [found.unit for found in headings if found.unit]
+    if kind != "gyroscope" and set(named) == {COUNTS} and headings[0].stem:
+        return Channel("acceleration", tuple(columns), (1, 1, 1), is_named=False)
     units = [found.unit or (named[0] if named else default) for found in headings]
     sensor: Sensor = "gyroscope" if kind == "gyroscope" else "acceleration"
     quantity, examples = ("rotation", "rad/s or deg/s") if kind == "gyroscope" else ("acceleration", "m/s^2, g or mg")
@@ -197,4 +204,4 @@ def _channel(kind: Kind, columns: list[int], header: Sequence[str], default: Uni
         if unit and unit.quantity != quantity:
             cause = "holds counts, not raw" if unit == COUNTS else "names a unit that is not one of"
             raise BadInput(f"The column {notes.quoted(header[index])} {cause} {quantity}. Export it in {examples}.")
-    return Channel(sensor, tuple(columns), tuple(unit.factor if unit else 1 for unit in units))
+    return Channel(sensor, tuple(columns), tuple(unit.factor if unit else 1 for unit in units), is_named=all(units))

@@ -8,10 +8,11 @@ from typing import Protocol
 import numpy as np
 import pyarrow as pa
 
+from ingestion.readers.common import stale
 from ingestion.readers.common.plausibility import NO_GRAVITY
 from ingestion.readers.common.text import Source
 from ingestion.readers.errors import BadInput
-from ingestion.readers.streams import COLUMNS, Reading, ReadOptions, Stream
+from ingestion.readers.streams import COLUMNS, UNITS, Reading, ReadOptions, Stream
 from ingestion.readers.tables import cells, delimited, layout, time_columns
 from ingestion.readers.tables.cells import Batch
 from ingestion.readers.tables.clock import Clock
@@ -74,6 +75,7 @@ def read_columns(
         raise BadInput("The file holds a magnetometer's samples. Choose the app's ACC, GYRO or HR file.")
     layout.require_channels(found)
     warnings += found.warnings + [NO_GRAVITY] * found.lacks_gravity
+    channels = [_in_unit(channel, options.factor_of(channel.sensor)) for channel in found.channels]
     times = layout.time_columns(table.header)
     sensors = [index for channel in found.channels for index in channel.all_columns]
     walk = batches(table, times, sensors)
@@ -88,15 +90,24 @@ def read_columns(
 
     clock = Clock(table.header, first, [column for column in judged if column], whole, options, warnings)
     reading = Reading(_format_name(table.header), iter(()), warnings, clock.has_start)
+    reading.dated_by_start = clock.dated_by_start
+    reading.unit_factors = {channel.sensor: channel.factors[0] for channel in channels if channel.sensor in UNITS}
+    reading.unnamed_units = {channel.sensor for channel in channels if not channel.is_named}
 
     def blocks() -> Iterator[Stream]:
-        yield from cells.blocks(chain([first], walk), clock.times_us, found.channels, table.mark, warnings)
+        yield from cells.blocks(chain([first], walk), clock.times_us, channels, table.mark, warnings)
         clock.finish()
         all_used = len({*clock.columns, *sensors}) == len(table.header)
         reading.only_samples = all_used and table.is_regular and not any("left out" in warning for warning in warnings)
 
     reading.blocks = blocks()
     return reading
+
+
+def _in_unit(channel: layout.Channel, factor: float | None) -> layout.Channel:
+    if factor is None:
+        return channel
+    return replace(channel, factors=(factor,) * 3, plus=channel.plus and _in_unit(channel.plus, factor), is_named=True)
 
 
 def from_zero(reading: Reading) -> Reading:
@@ -110,7 +121,7 @@ def from_zero(reading: Reading) -> Reading:
                 yield replace(block, time_us=block.time_us - zero_us)
 
     if not reading.has_start:
-        reading.blocks = shifted(reading.blocks)
+        reading.blocks = shifted(stale.without_stale_start(reading.blocks, reading.warnings))
     return reading
 
 

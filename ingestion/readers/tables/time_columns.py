@@ -76,12 +76,25 @@ def _text_kind(column: pa.Array, mark: str, may_be_digits: bool) -> Kind | None:
     return "dated" if has_time else "day"
 
 
+def _step(values: NDArray[np.float64], is_motion: bool) -> float:
+    """From one sample to the next, where several may share a time or come in a burst."""
+    times, counts = np.unique(values, return_counts=True)
+    if len(times) < 2:
+        return 0
+    step = float(np.median(np.diff(times)))
+    if not is_motion:
+        return step
+    lag = len(times) // 8
+    if step <= 2 and lag > 10 and np.array_equal(times, np.rint(times)):
+        step = float(np.median(times[lag:] - times[:-lag])) / lag
+    return step / float(np.median(counts))
+
+
 def _number_kind(
     index: int, values: NDArray[np.float64], mark: str, unit_us: float | None, is_motion: bool
 ) -> TimeColumn:
     level = float(max(np.median(values), np.median(values[-9:])))
-    steps = np.diff(np.unique(values))
-    step = float(np.median(steps)) if len(steps) else 0.0
+    step = _step(values, is_motion)
     if unit_us is not None:
         return TimeColumn(index, "epoch" if level * unit_us >= EPOCH_S[0] * US_PER_S else "elapsed", mark, unit_us)
     if SERIAL_DAYS[0] < level < SERIAL_DAYS[1] and 0 < step < (1e-4 if is_motion else 1e-3):

@@ -1,0 +1,46 @@
+"""The true step of samples that were stamped as they arrived: a packet at one time, or a burst in quick succession."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ingestion.readers.streams import US_PER_S
+
+# No sensor here is faster than this, so rows that lie closer arrived together.
+TOGETHER_US = 1_500
+# Samples that come spaced out, with longer silences than this between them, are a sensor switched on and off.
+LONGEST_BURST_PERIOD_US = 2.5 * US_PER_S
+SHARED_FROM = 0.1
+# Smaller groups of uneven size are the rows of several sensors in one table, or a clock's jitter.
+UNEVEN_FROM_ROWS = 8
+
+
+class Packets(NamedTuple):
+    step_us: float
+    period_us: float
+
+
+def find(steps_us: NDArray[np.int64]) -> Packets | None:
+    """None where the steps, of which none is negative, are the sensor's own."""
+    if not steps_us.any():
+        return None
+    middle_us = float(np.median(steps_us[:: len(steps_us) // 4096 | 1]))
+    if middle_us > TOGETHER_US and np.mean(steps_us <= TOGETHER_US / 3) > SHARED_FROM:
+        is_end = steps_us > TOGETHER_US
+    else:
+        is_end = steps_us > 3 * max(middle_us, TOGETHER_US)
+    ends = np.flatnonzero(is_end)
+    if len(ends) < (3 if middle_us else 1):
+        return None
+    # From one packet's first row to the next one's. The first packet may be cut, so it counts only if it must.
+    edges = np.append(0, ends + 1)[len(ends) > 2 :]
+    sizes, periods_us = np.diff(edges), np.diff(np.append(0, np.cumsum(steps_us))[edges])
+    period_us = float(np.quantile(periods_us, 0.5, method="lower"))
+    usual = periods_us <= max(3 * period_us, US_PER_S / 2)
+    if sizes[usual].sum() < len(steps_us) / 4 or (middle_us > TOGETHER_US and period_us > LONGEST_BURST_PERIOD_US):
+        return None
+    size = np.median(sizes)
+    if middle_us and size < UNEVEN_FROM_ROWS and np.mean(sizes == size) < 0.8:
+        return None
+    return Packets(float(periods_us[usual].sum() / sizes[usual].sum()), period_us)
