@@ -43,7 +43,7 @@ class Basis:
         models |= {"papers" if name in _PAPERS else name for name in day.methods if _is_chosen(name)}
         pulse = ["heart_rate"] if day.sensors and day.heart_rate and value("flex_heart_rate_bpm") else []
         return cls(
-            getattr(day, "method_version", 1),
+            day.method_version,
             frozenset([*day.sensors, *pulse]),
             tuple(map(value, _CALIBRATION)),
             (

@@ -30,6 +30,21 @@ def band_minutes(summary: DaySummary | PeriodSummary, scale: str) -> dict[str, f
     return summary.sci_minutes if scale == "sci" else summary.minutes
 
 
+def shown_bands(scale: str) -> dict[str, str]:
+    """Worn time as pages split it. Sleep and sitting are the same on both scales, and no part of light effort."""
+    return {"sleep": "Sleep", "sitting": "Sitting"} | dict(list(BANDS[scale].items())[1:])
+
+
+def shown_minutes(summary: DaySummary | PeriodSummary, scale: str) -> dict[str, float]:
+    """Minutes for each key of `shown_bands(scale)`."""
+    if scale != "sci":
+        return summary.shown_minutes
+    sci = band_minutes(summary, scale)
+    light = max(round(sci["sedentary"] + sci["light"] - summary.sleep_minutes - summary.sedentary_minutes, 9), 0)
+    sitting = min(summary.sedentary_minutes, summary.worn_minutes - summary.sleep_minutes - sci["moderate"])
+    return {"sleep": summary.sleep_minutes, "sitting": sitting, "light": light, "moderate": sci["moderate"]}
+
+
 def listed(words: Iterable[str]) -> str:
     """`chair, wrist and wheel`."""
     items = list(words)

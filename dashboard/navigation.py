@@ -37,7 +37,7 @@ _MAIN = {
     "admin": ("workbench", "admin-accounts", "status"),
 }
 _OWN_MENU = ("goal", "recordings", "notes", "report", "profile", "sharing")
-_BELONGS_TO = dict.fromkeys(("day", "add-self-report", "day-stretches"), "today") | {
+_BELONGS_TO = dict.fromkeys(("day", "add-self-report", "day-stretches", "day-bouts"), "today") | {
     "device": "devices",
     "recording": "recordings",
     "admin-account": "admin-accounts",

@@ -1,5 +1,7 @@
 """Figures in words, rounded as far as estimates deserve and in the reader's units."""
 
+from collections.abc import Sequence
+
 from analytics.energy.equations import KJ_PER_KCAL
 
 KG_PER_LB = 0.45359237
@@ -45,6 +47,16 @@ def duration(value_minutes: float) -> str:
 
 def distance(metres: float) -> str:
     return f"{round(metres)} m" if round(metres) < 1000 else f"{metres / 1000:,.1f} km"
+
+
+def speed(metres_a_second: float) -> str:
+    return f"{metres_a_second:.2f} m/s"
+
+
+def energy_range(kcal: Sequence[float], unit: str = "kcal") -> str:
+    """`310 to 540 kcal`, rounded as `energy` is."""
+    low, high = (energy(end, unit).removeprefix("about ") for end in kcal)
+    return high if low == high else f"{low.removesuffix(unit)}to {high}"
 
 
 def percent(share: float) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from rest_framework import serializers as s
 
 from analytics.energy.intensity import SCI_BANDS
+from analytics.timeline.shoulders import QUICK_PER_MIN
 from analytics.timeline.summary import ACTIVITIES, INTENSITIES
 from ingestion.readers.errors import BadInput, OverLimit
 
@@ -41,7 +42,20 @@ def _minutes(name: str, keys: tuple[str, ...], help_text: str) -> s.Serializer:
     return shape(help_text=help_text)
 
 
-class Totals(s.Serializer):
+def _range(what: str) -> s.ListField:
+    text = f"Low and high ends of {what}, by the typical error of the methods used. No confidence interval."
+    return s.ListField(child=s.FloatField(), min_length=2, max_length=2, help_text=text)
+
+
+class Shoulders(s.Serializer):
+    cadence_per_min = s.FloatField(allow_null=True, help_text="Pushes a minute, without coasting and stops.")
+    quick_push_minutes = s.FloatField(allow_null=True, help_text=f"At over {QUICK_PER_MIN} pushes a minute.")
+    level_distance_m = s.FloatField(allow_null=True, help_text="Own pushing that is not uphill; null without a wheel.")
+    speed_m_s = s.FloatField(allow_null=True, help_text="Over that distance.")
+    pushes_per_100_m = s.FloatField(allow_null=True, help_text="Over that distance.")
+
+
+class Totals(Shoulders):
     recorded_minutes = s.FloatField()
     worn_minutes = s.FloatField()
     self_reported_minutes = s.FloatField(help_text="Part of the recorded minutes.")
@@ -54,12 +68,25 @@ class Totals(s.Serializer):
     sci_minutes = _minutes("SciMinutes", SCI_BANDS, "The SCI scale, on which moderate means moderate or more.")
     activity_minutes = _minutes("ActivityMinutes", ACTIVITIES, "They add up to recorded_minutes.")
     distance_m = s.FloatField(allow_null=True, help_text="Null without a wheel sensor.")
+    sleep_minutes = s.FloatField(help_text="Part of worn_minutes, and of the intensity none. 0 if no night was found.")
+    sedentary_minutes = s.FloatField(help_text="Awake at 1.5 MET or less: part of the intensities none and light.")
+    kcal_range = _range("kcal")
+    active_kcal_range = _range("active_kcal")
+    low_rate_minutes = s.FloatField(help_text="In which a sensor's rate was too low for all that is read from it.")
+    faulty_minutes = s.FloatField(help_text="In which a motion sensor's samples were left out.")
+    method_version = s.IntegerField(help_text="1 is the older method, with no rides, walking or sleep.")
+
+
+class SleepPeriodSerializer(s.Serializer):
+    start = s.DateTimeField()
+    end = s.DateTimeField()
+    minutes = s.FloatField()
 
 
 class DaySerializer(Totals):
     date = s.DateField(help_text="In the person's time zone.")
     day_minutes = s.FloatField(help_text="1,380 or 1,500 when the clocks change.")
-    valid = s.BooleanField(help_text="Sensors were worn for long enough: 10 hours, unless the site says otherwise.")
+    valid = s.BooleanField(help_text="Sensors were worn for 10 hours awake, unless the site says otherwise.")
     longest_still_minutes = s.FloatField()
     capped_minutes = s.FloatField(help_text="Time whose estimate was held at the cap.")
     gyroscope_clipped_minutes = s.FloatField()
@@ -68,6 +95,7 @@ class DaySerializer(Totals):
     methods = s.DictField(child=s.FloatField(), help_text="Minutes by energy method.")
     classifiers = s.ListField(child=s.CharField())
     profile = s.DictField(help_text="The profile values behind the figures.")
+    sleep_periods = SleepPeriodSerializer(many=True, help_text="Whole, also where they begin or end on another day.")
 
 
 class WeekSerializer(Totals):
@@ -94,13 +122,21 @@ class SegmentSerializer(s.Serializer):
     sensors = s.ListField(child=s.CharField())
     capped = s.BooleanField()
     self_reported = s.BooleanField()
+    sedentary = s.BooleanField(help_text="Awake at 1.5 MET or less.")
+
+
+class BoutSerializer(Shoulders):
+    start = s.DateTimeField()
+    end = s.DateTimeField()
+    pushes = s.IntegerField()
+    kcal = s.FloatField()
 
 
 class Answer(s.Serializer):
     timezone = s.CharField()
     simulated = s.BooleanField(help_text="The person and all their data are simulated.")
     pending = s.BooleanField(help_text="Samples are still being worked on.")
-    warnings = s.ListField(child=s.CharField(), help_text="Why results may be missing.")
+    warnings = s.ListField(child=s.CharField(), help_text="Why results may be missing, or less sure than usual.")
 
 
 class DaysSerializer(Answer):
@@ -109,6 +145,10 @@ class DaysSerializer(Answer):
 
 class WeeksSerializer(Answer):
     results = WeekSerializer(many=True)
+
+
+class BoutsSerializer(Answer):
+    results = BoutSerializer(many=True)
 
 
 class TimelineSerializer(Answer):

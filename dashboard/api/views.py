@@ -1,9 +1,10 @@
 """A person's results, for programs."""
 
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
 from typing import Any, cast
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -11,10 +12,15 @@ from rest_framework.views import APIView
 from accounts.access import open_person
 from accounts.models import User
 from analytics import results
+from analytics.timeline.bouts import Bout
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import weeks
+from analytics.timeline.segments import Segment
+from analytics.timeline.summary import DaySummary
+from dashboard import versions
 from dashboard.api import serializers as shapes
-from ingestion.api.conventions import errors
+from dashboard.person.figures import cautions
+from ingestion.api.conventions import ErrorSerializer, errors
 from ingestion.recordings import NEEDS_MASS
 
 MOST_DAYS = 3660
@@ -24,7 +30,9 @@ PERIOD_PARAMETERS = [
     OpenApiParameter("from", date, description="The first date, in the person's time zone."),
     OpenApiParameter("to", date, description="The last date, included; today by default."),
 ]
-PERIOD_ERRORS = errors(400, 404, 413)
+PERIOD_ERRORS = errors(400, 404, 413) | {
+    versions.STATUS: OpenApiResponse(ErrorSerializer, "A newer ActiDote stored a day; `detail` names its version.")
+}
 
 
 class PersonView(APIView):
@@ -37,8 +45,8 @@ class PersonView(APIView):
         return person, first, last
 
 
-def _answer(person: User, pending: results.Pending, rows: list[dict[str, Any]]) -> Response:
-    warnings = [text for text in (pending.needs_mass and NEEDS_MASS, pending.failure) if text]
+def _answer(person: User, pending: results.Pending, days: Sequence[DaySummary], rows: list[dict[str, Any]]) -> Response:
+    warnings = [text for text in (pending.needs_mass and NEEDS_MASS, pending.failure) if text] + cautions(days)
     about = {"timezone": person.timezone, "simulated": person.simulated, "pending": pending.working}
     return Response(about | {"warnings": warnings, "results": rows})
 
@@ -50,7 +58,8 @@ class Days(PersonView):
     def get(self, request: Request, name: str) -> Response:
         """The days that have data, in order; the last 28 by default."""
         person, first, last = self.open(name, "read your days through the API", 28)
-        return _answer(person, results.pending(person), [day.as_json() for day in results.days(person, first, last)])
+        pending, days = results.pending(person), results.days(person, first, last)
+        return _answer(person, pending, days, [day.as_json() for day in days])
 
 
 class Weeks(PersonView):
@@ -62,7 +71,7 @@ class Weeks(PersonView):
         person, first, last = self.open(name, "read your weeks through the API", 28)
         pending = results.pending(person)
         days = results.days(person, monday_of(first), monday_of(last) + timedelta(days=6))
-        return _answer(person, pending, [week.as_json() for week in weeks(days)])
+        return _answer(person, pending, days, [week.as_json() for week in weeks(days)])
 
 
 class Timeline(PersonView):
@@ -72,6 +81,24 @@ class Timeline(PersonView):
     def get(self, request: Request, name: str) -> Response:
         """Segments that cover the recorded time and no gap; one day by default, and at most 92 with data."""
         person, first, last = self.open(name, "read your timeline through the API", 1, MOST_TIMELINE_DAYS)
-        pending = results.pending(person)
-        segments = (segment for day in results.details(person, first, last) for segment in day.segments)
-        return _answer(person, pending, [segment.as_json() for segment in segments])
+        return _parts(person, first, last, lambda day: day.segments)
+
+
+class Bouts(PersonView):
+    @extend_schema(
+        summary="Bouts", parameters=PERIOD_PARAMETERS, responses={200: shapes.BoutsSerializer, **PERIOD_ERRORS}
+    )
+    def get(self, request: Request, name: str) -> Response:
+        """Bouts of pushing, with what each asked of the shoulders; one day by default, and at most 92 with data."""
+        person, first, last = self.open(name, "read your bouts through the API", 1, MOST_TIMELINE_DAYS)
+        return _parts(person, first, last, lambda day: day.bouts)
+
+
+def _parts(
+    person: User, first: date, last: date, parts: Callable[[results.DayDetail], Iterable[Segment | Bout]]
+) -> Response:
+    pending, days, rows = results.pending(person), [], []
+    for day in results.details(person, first, last):
+        days.append(day.summary)
+        rows += [part.as_json() for part in parts(day)]
+    return _answer(person, pending, days, rows)

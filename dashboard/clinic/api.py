@@ -30,7 +30,7 @@ class Fhir(PersonView):
         responses={(200, fhir.MEDIA_TYPE): OpenApiResponse(FhirBundleSerializer, "A FHIR R4 Bundle."), **PERIOD_ERRORS},
     )
     def get(self, request: Request, name: str) -> Response:
-        """Observations, each with its coverage: energy, moderate and vigorous minutes and pushes for each day, and
-        active minutes for each whole week that the period touches. The last 28 days by default."""
+        """Observations, each with its coverage: energy, pushes and minutes of effort, sitting and sleep for each day,
+        and active minutes for each whole week that the period touches. The last 28 days by default."""
         person, first, last = self.open(name, "read your days as FHIR through the API", 28)
         return Response(fhir.bundle(person, first, last, site_address(request._request)), content_type=fhir.MEDIA_TYPE)

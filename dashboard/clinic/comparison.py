@@ -7,7 +7,7 @@ from statistics import fmean
 from accounts.models import User
 from analytics.timeline.periods import PeriodSummary
 from analytics.timeline.summary import DaySummary
-from dashboard import labels, units
+from dashboard import known, labels, units
 from dashboard.goals import Effort
 from dashboard.person.figures import pushing_minutes
 
@@ -21,6 +21,7 @@ class Figure:
     words: Callable[[float], str]
     adds_up: bool = True
     part: bool = False  # Of the figure above it.
+    if_any: bool = False  # Left out where it is nothing in both periods.
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,11 @@ class Row:
 def side_by_side(person: User, days: Sequence[DaySummary], other_days: Sequence[DaySummary]) -> list[Row]:
     rows = []
     for figure in _figures(person):
-        known, other_known = (_readings(figure, each) for each in (days, other_days))
-        if not known and not other_known:
+        readings, other_readings = (_readings(figure, each) for each in (days, other_days))
+        if not any(value or not figure.if_any for value, _ in [*readings, *other_readings]):
             continue
-        total = sum(value for value, _ in known) if known and figure.adds_up else None
-        now, then = _mean(known), _mean(other_known)
+        total = sum(value for value, _ in readings) if readings and figure.adds_up else None
+        now, then = _mean(readings), _mean(other_readings)
         total_text, *means = (units.NOTHING if value is None else figure.words(value) for value in (total, now, then))
         rows.append(Row(figure.label, figure.part, total_text, means[0], means[1], _change(now, then, figure)))
     return rows
@@ -61,8 +62,11 @@ def _figures(person: User) -> Iterator[Figure]:
     scale, unit = person.scale, person.energy_unit
 
     def band(name: str, part: bool) -> Figure:
-        read = lambda day: labels.band_minutes(day, scale)[name]  # noqa: E731
+        read = lambda day: labels.shown_minutes(day, scale)[name]  # noqa: E731
         return Figure(labels.BANDS[scale][name], read, units.minutes, part=part)
+
+    def field(name: str) -> Callable[[DaySummary], float | None]:
+        return lambda day: known.figure(day, name)
 
     def energy(kcal: float) -> str:
         return units.number(units.energy_in(kcal, unit))
@@ -71,16 +75,28 @@ def _figures(person: User) -> Iterator[Figure]:
     if scale != User.Scale.SCI:
         yield from (band(name, part=True) for name in ("moderate", "vigorous"))
     yield band("light", part=False)
-    yield Figure("Pushes", lambda day: day.pushes, units.number)
-    yield Figure("Bouts", lambda day: day.bouts, units.number)
+    yield Figure("Sitting", field("sedentary_minutes"), _hours)
+    yield Figure("Sleep", field("sleep_minutes"), _hours)
+    yield Figure("Pushes", field("pushes"), units.number)
+    yield Figure("Cadence, a minute", field("cadence_per_min"), units.number, adds_up=False, part=True)
+    yield Figure("Per 100 m", field("pushes_per_100_m"), units.number, adds_up=False, part=True)
+    yield Figure("Bouts", field("bouts"), units.number)
     yield Figure("Time pushing", pushing_minutes, units.minutes)
+    yield Figure("Quick pushing", field("quick_push_minutes"), units.minutes, part=True)
+    yield Figure("Speed on the level", field("speed_m_s"), units.speed, adds_up=False, part=True)
+    yield Figure("Walking", field("walking_minutes"), units.minutes, if_any=True)
+    yield Figure("In a vehicle", field("vehicle_minutes"), units.minutes, if_any=True)
     yield Figure(f"Active energy, {unit}", lambda day: day.active_kcal, energy)
     yield Figure(f"Total energy, {unit}", lambda day: day.kcal, energy)
     yield Figure("Longest still spell", lambda day: day.longest_still_minutes, units.minutes, adds_up=False)
     yield Figure("Distance", lambda day: day.distance_m, units.distance)
     heart = lambda day: day.heart_rate["mean_bpm"] if day.heart_rate else None  # noqa: E731
     yield Figure("Heart rate", heart, "{:.0f} bpm".format, adds_up=False)
-    yield Figure("Time worn", lambda day: day.worn_minutes, lambda minutes: f"{minutes / 60:,.1f} h")
+    yield Figure("Time worn", lambda day: day.worn_minutes, _hours)
+
+
+def _hours(minutes: float) -> str:
+    return f"{minutes / 60:,.1f} h"
 
 
 def _readings(figure: Figure, days: Sequence[DaySummary]) -> list[tuple[float, bool]]:
@@ -97,7 +113,7 @@ def _change(now: float | None, then: float | None, figure: Figure) -> str:
         return units.NOTHING
     if figure.words(now) == figure.words(then):
         return "same"
-    if then < 1:  # A share of next to nothing says nothing.
+    if then < 1 and (figure.adds_up or not then):  # A share of next to nothing says nothing.
         return "up" if now > then else "down"
     share = now / then - 1
     return "similar" if abs(share) < _SIMILAR_WITHIN else f"{share:+.0%}".replace("-", "−")

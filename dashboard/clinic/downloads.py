@@ -1,6 +1,7 @@
 """CSV, FHIR and the archive as files to save."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 import orjson
@@ -21,11 +22,13 @@ from dashboard.exports.archive import archive
 from dashboard.exports.tables import TABLES
 from dashboard.forms import FIRST_DATE, LAST_DATE
 from dashboard.person.common import open_visit
+from dashboard.versions import refuse_newer
 
 _CSV = "text/csv; charset=utf-8"
 _KINDS = {
     "days": "Days (CSV): one row for each day with data",
     "segments": "Segments (CSV): one row for each stretch of one activity",
+    "bouts": "Bouts (CSV): one row for each bout of pushing, with its cadence and speed",
     "fhir": "FHIR R4 bundle (JSON): for a health record",
 }
 
@@ -59,6 +62,7 @@ def patient_export(request: HttpRequest, name: str) -> HttpResponseBase:
     if kind == "fhir":
         content = orjson.dumps(fhir.bundle(person, span.first, span.last, site_address(request)))
         return _download([content], fhir.MEDIA_TYPE, f"{file_name}.json")
+    refuse_newer([person], span.first, span.last)
     return _download(TABLES[kind]([person], span.first, span.last), _CSV, f"{file_name}.csv")
 
 
@@ -69,6 +73,7 @@ def panel_export(request: HttpRequest) -> HttpResponseBase:
     if not form.is_valid():
         return _form_page(request, form, {})
     kind, span, people = form.cleaned_data["what"], form.chosen(), patients_of(clinician)
+    refuse_newer(people, span.first, span.last)
     log_access(clinician, people, f"downloaded their patients' {kind} as CSV, yours among them")
     rows = TABLES[kind](_still_sharing(clinician, people), span.first, span.last)
     return _download(rows, _CSV, f"{form.file_name('patients')}.csv")
@@ -77,6 +82,7 @@ def panel_export(request: HttpRequest) -> HttpResponseBase:
 @require_safe
 def own_archive(request: HttpRequest) -> HttpResponseBase:
     person = signed_in(request)
+    refuse_newer([person], date.min, date.max)
     return _download(archive(person), "application/zip", f"{_whose(person)}-{person.today()}.zip")
 
 

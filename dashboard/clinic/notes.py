@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from accounts.access import log_access, role_required, signed_in
 from accounts.models import User
+from dashboard.forms import EditForm
 from dashboard.models import Note
 from dashboard.person.common import Visit, open_visit
 
@@ -18,7 +19,7 @@ LONGEST_CHARACTERS = 5000
 _PER_PAGE = 50
 
 
-class NoteForm(forms.Form):
+class NoteForm(EditForm):
     text = forms.CharField(
         label="Note",
         widget=forms.Textarea(attrs={"rows": 3}),

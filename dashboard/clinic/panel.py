@@ -19,6 +19,7 @@ from dashboard.clinic import alerts
 from dashboard.clinic.panel_cells import cells
 from dashboard.clinic.standing import Standing, patients_of, standings
 
+_NEVER = timedelta(days=10**5)
 _RANKS = {kind: rank for rank, kind in enumerate(alerts.TITLES)}
 ORDERS: dict[str, tuple[str, Callable[[Standing], Any]]] = {
     "attention": ("Attention first", lambda each: [*(_RANKS[alert.kind] for alert in each.alerts), len(_RANKS)]),
@@ -26,7 +27,7 @@ ORDERS: dict[str, tuple[str, Callable[[Standing], Any]]] = {
     "valid": ("Fewest valid days", lambda each: each.recent.days),
     "goal": ("Furthest from the goal", lambda each: (not each.progress.days_with_data, each.progress.fraction)),
     "minutes": ("Most active minutes", lambda each: -each.progress.active_minutes),
-    "contact": ("Longest without contact", lambda each: -(each.silent_for or timedelta(days=10**5))),
+    "contact": ("Longest without contact", lambda each: -(_NEVER if each.silent_for is None else each.silent_for)),
 }
 _NAME = "~name~"
 
@@ -73,6 +74,6 @@ def _row(standing: Standing, address: str) -> dict[str, Any]:
         "simulated": person.simulated,
         "address": address.replace(_NAME, quote(person.username)),
         "alerts": [vars(alert) | {"title": alert.title} for alert in standing.alerts],
-        "remark": standing.remark,
+        "remark": standing.remark if standing.newer_version or not standing.alerts else "",
         "cells": cells(standing),
     }

@@ -17,6 +17,8 @@ _LEAST_MINUTES = 10  # Or a minute a day would fill the picture.
 
 
 def cells(standing: Standing) -> SafeString:
+    if standing.newer_version:
+        return SafeString(f'<td colspan="3"></td><td data-label="Last contact">{standing.last_contact}</td>')
     so_far = standing.so_far
     today = f"{units.minutes(so_far.active_minutes(standing.person.scale))} active today" if so_far else ""
     return SafeString(

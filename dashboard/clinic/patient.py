@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 
 from accounts.access import signed_in
 from analytics import results
+from analytics.energy.subject import USUAL_MOTOR_SHARE
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
 from analytics.timeline.summary import DaySummary
@@ -42,6 +43,8 @@ def patient(request: HttpRequest, name: str) -> HttpResponse:
     context |= visit.context(
         pending=results.pending(person),
         notes=notes_for(signed_in(request), person)[:_LATEST_NOTES],
+        assisted=person.power_assist_on(visit.today),
+        motor_share=USUAL_MOTOR_SHARE if person.motor_share_percent is None else person.motor_share_percent / 100,
         note_form=NoteForm(),
         **review(visit, context["span"], context["other"]),
     )

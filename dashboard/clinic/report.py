@@ -17,8 +17,9 @@ from analytics import results
 from analytics.timeline.bouts import BOUT_PAUSE_S, SHORTEST_BOUT_S
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
+from analytics.timeline.shoulders import QUICK_PER_MIN
 from analytics.timeline.summary import DaySummary
-from dashboard import goals, labels, units
+from dashboard import goals, known, labels, units
 from dashboard.clinic.patient import review
 from dashboard.clinic.periods import Span, chosen_periods
 from dashboard.person import provenance
@@ -69,10 +70,12 @@ def _breakdown(
         inside = list(group)
         part = Span(inside[0], inside[-1])
         total = period(days, part.first, part.last)
-        minutes = labels.band_minutes(total, person.scale)
+        minutes = labels.shown_minutes(total, person.scale)
         numbers = [
             *(minutes[band] for band, _ in bands),
-            total.pushes,
+            total.pushes
+            if any(known.counts_pushes(day) for day in days if part.first <= day.date <= part.last)
+            else None,
             units.energy_in(total.active_kcal, person.energy_unit),
         ]
         own_weeks = [each for monday, each in weeks.items() if part.first <= max(monday, span.first) <= part.last]
@@ -80,7 +83,9 @@ def _breakdown(
             {
                 "span": part,
                 "valid": f"{total.valid_days} of {part.length}",
-                "numbers": [units.number(value) if total.worn_minutes else units.NOTHING for value in numbers],
+                "numbers": [
+                    units.number(n) if total.worn_minutes and n is not None else units.NOTHING for n in numbers
+                ],
                 "goal": _goal_words(own_weeks, step) if own_weeks else _no_goal(part, total.worn_minutes, person),
             }
         )
@@ -105,7 +110,7 @@ def _strips(person: User, days: Sequence[DaySummary], span: Span) -> list[dict[s
     bands = list(labels.BANDS[scale])[2:]
     return [
         _strip(
-            "Active minutes", span, days, bands, lambda day: [labels.band_minutes(day, scale)[b] for b in bands], 10
+            "Active minutes", span, days, bands, lambda day: [labels.shown_minutes(day, scale)[b] for b in bands], 10
         ),
         _strip("Pushes", span, days, ["accent"], lambda day: [day.pushes], 500),
         _strip("Hours worn", span, days, ["worn"], lambda day: [day.worn_minutes / 60], 4),
@@ -148,6 +153,7 @@ def _methods(person: User, days: Sequence[DaySummary]) -> dict[str, Any]:
         "left_out": len(energy[_MOST_METHODS:]) + len(classifiers[_MOST_NAMES:]),
         "profile": [(label, " to ".join(dict.fromkeys([values[0], values[-1]]))) for label, values in profile],
         "valid_hours": settings.ACTIDOTE_VALID_DAY_HOURS,
+        "quick": QUICK_PER_MIN,
         "bout_s": SHORTEST_BOUT_S,
         "pause_s": BOUT_PAUSE_S,
     }

@@ -12,13 +12,14 @@ from django.utils import timezone
 from accounts.access import visible_people
 from accounts.models import Token, User
 from analytics import results
-from analytics.models import SUMMARY_VERSION, Day
+from analytics.models import Day
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.summary import DaySummary
 from dashboard import goals, units
 from dashboard.clinic import alerts
 from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS, Alert, Device, Mean
 from dashboard.models import Goal
+from dashboard.versions import newer_versions
 from ingestion.models import Recording
 
 EARLIER_WEEKS = EARLIER_DAYS // 7
@@ -45,6 +46,7 @@ class Standing:
     week_days: Sequence[goals.Effort] = ()  # Those behind `progress`.
     week_before: goals.Progress | None = None
     measured_differently: bool = False  # So that a change cannot be judged.
+    newer_version: int | None = None  # Of a day that a later release stored. Then none of the days is judged.
 
     @property
     def last_contact(self) -> str:
@@ -59,6 +61,8 @@ class Standing:
     @property
     def remark(self) -> str:
         """Without an alert: whether that means all is well, or only that too little is known."""
+        if self.newer_version:
+            return f"Not judged: a day has summary version {self.newer_version}, which needs a newer ActiDote"
         if self.silent_for is None and not self.weeks and not self.recent_days and not self.so_far:
             return "Waiting for the first data" if self.has_device else "No device or file yet"
         if not self.recent_days and not self.so_far:
@@ -80,24 +84,18 @@ def standings(people: Sequence[User]) -> list[Standing]:
     todays = {person.pk: now.astimezone(person.zone).date() for person in people}
     histories = _histories(ids)
     first = monday_of(min(todays.values(), default=now.date()) - timedelta(days=RECENT_DAYS + 1))
-    days = goals.efforts(people, first, now.date() + timedelta(days=1))  # No zone's date is further from UTC's.
-    weeks = _earlier_weeks(people, todays)
-    by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
-    uploads = dict(by_hand)
-    devices = defaultdict(list)
-    calls: dict[int, list[datetime | None]] = defaultdict(list)
-    tokens = Token.objects.filter(person__in=ids).exclude(placement="")
-    columns = ("person", "revoked_at", "last_contact_at", "placement", "created_at", "last_samples_at")
-    for pk, revoked_at, called_at, placement, paired_at, sent_at in tokens.values_list(*columns):
-        calls[pk] += [called_at, sent_at]
-        if revoked_at is None:
-            devices[pk].append(Device(placement, paired_at, sent_at))
+    one = timedelta(days=1)  # No zone's date is further from UTC's.
+    newer = newer_versions(people, alerts.earlier_span(now.date() - one)[0], date.max)
+    readable = [person for person in people if person.pk not in newer]
+    days = goals.efforts(readable, first, now.date() + one)
+    weeks = _earlier_weeks(readable, todays)
+    senders = _senders(ids)
     activity = {p.pk: _Activity.of(days[p.pk], weeks[p.pk], p.scale, todays[p.pk]) for p in people}
     # Only a change that the plain columns show is worth reading whole days for.
     changed = {p.pk: todays[p.pk] for p in people if alerts.changes(*activity[p.pk].means, p.scale)}
     whole = _valid_days(changed)
     return [
-        _standing(person, activity[pk], whole.get(pk), histories[pk], devices[pk], uploads.get(pk), calls[pk], now)
+        _standing(person, activity[pk], whole.get(pk), histories[pk], senders[pk], newer.get(pk), now)
         for person, pk in zip(people, ids, strict=True)
     ]
 
@@ -115,6 +113,26 @@ class _Activity(NamedTuple):
         return cls(stored, recent_days, weeks, (alerts.mean_of(recent_days, scale), Mean.of(weeks.values())))
 
 
+class _Senders(NamedTuple):
+    devices: list[Device]
+    uploaded_at: datetime | None
+    contact_at: datetime | None
+
+
+def _senders(ids: Sequence[int]) -> dict[int, _Senders]:
+    by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
+    uploads = dict(by_hand)
+    devices = defaultdict(list)
+    calls = {pk: [uploads.get(pk)] for pk in ids}
+    tokens = Token.objects.filter(person__in=ids).exclude(placement="")
+    columns = ("person", "revoked_at", "last_contact_at", "placement", "created_at", "last_samples_at")
+    for pk, revoked_at, called_at, placement, paired_at, sent_at in tokens.values_list(*columns):
+        calls[pk] += [called_at, sent_at]
+        if revoked_at is None:
+            devices[pk].append(Device(placement, paired_at, sent_at))
+    return {pk: _Senders(devices[pk], uploads.get(pk), max(filter(None, calls[pk]), default=None)) for pk in ids}
+
+
 def _histories(ids: Sequence[int]) -> dict[int, list[Goal]]:
     """Not `goals.histories`, which also builds the account of whoever set each goal."""
     default = [Goal(kind=Goal.Kind.WHO, since=date.min)]  # Once: it is slow for hundreds.
@@ -128,9 +146,9 @@ def _valid_days(todays: dict[int, date]) -> dict[int, list[DaySummary]]:
     """These people's valid days, recent and earlier, in one query."""
     found: dict[int, list[DaySummary]] = {pk: [] for pk in todays}
     first = alerts.earlier_span(min(todays.values(), default=date.today()))[0]
-    rows = Day.objects.filter(person__in=todays, valid=True, date__gte=first, summary_version__lte=SUMMARY_VERSION)
-    for pk, stored in rows.order_by("date").values_list("person", "summary"):
-        found[pk].append(results.summary_from(stored))
+    rows = Day.objects.filter(person__in=todays, valid=True, date__gte=first)
+    for pk, *stored in rows.order_by("date").values_list("person", "summary", "summary_version"):
+        found[pk].append(results.summary_from(*stored))
     return found
 
 
@@ -141,7 +159,7 @@ def _earlier_weeks(people: Sequence[User], todays: dict[int, date]) -> dict[int,
     for today in set(todays.values()):
         first = alerts.earlier_span(today)[0]
         ends = [first + timedelta(weeks=n + 1) for n in range(EARLIER_WEEKS)]
-        ids = [pk for pk, own in todays.items() if own == today]
+        ids = [person.pk for person in people if todays[person.pk] == today]
         days = Day.objects.filter(person__in=ids, valid=True, date__gte=first, date__lt=ends[-1])
         by_week = days.annotate(week=Case(*(When(date__lt=end, then=n) for n, end in enumerate(ends))))
         active = Avg(F("moderate_minutes") + F("vigorous_minutes"))
@@ -158,15 +176,15 @@ def _standing(
     activity: _Activity,
     whole_days: list[DaySummary] | None,
     history: list[Goal],
-    devices: list[Device],
-    uploaded_at: datetime | None,
-    calls: list[datetime | None],
+    senders: _Senders,
+    newer_version: int | None,
     now: datetime,
 ) -> Standing:
     today = now.astimezone(person.zone).date()
     stored, recent_days, weeks, means = activity
     alike = means if whole_days is None else alerts.like_for_like(whole_days, person.scale, today)
-    contact = max(filter(None, [uploaded_at, *calls]), default=None)
+    devices, uploaded_at, contact = senders
+    wear_is_known = contact and not newer_version  # Without any contact its days are self-reports alone.
     monday = monday_of(today - timedelta(days=1))
     return Standing(
         person=person,
@@ -177,11 +195,11 @@ def _standing(
         recent=means[0],
         earlier=means[1],
         progress=goals.judge(history, stored, person.scale, monday, today),
-        # Without any contact its days are self-reports alone.
-        alerts=alerts.raised(person, alike, recent_days if contact else None, devices, uploaded_at, now),
+        alerts=alerts.raised(person, alike, recent_days if wear_is_known else None, devices, uploaded_at, now),
         has_device=bool(devices),
         silent_for=now - contact if contact else None,
         week_days=[day for day in stored if 0 <= (day.date - monday).days < 7],
         week_before=goals.judge(history, stored, person.scale, monday - timedelta(weeks=1), today),
         measured_differently=alerts.can_compare(*means) and not alerts.can_compare(*alike),
+        newer_version=newer_version,
     )

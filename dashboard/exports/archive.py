@@ -16,7 +16,7 @@ from dashboard.api.serializers import FIRST_DATE, LAST_DATE
 from dashboard.exports import samples, tables
 from dashboard.exports.zipping import Member, zipped
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # What a new field of the account holds reaches its owner unless it is named here.
 _NOT_PROFILE = {"id", "password", "is_staff", "is_superuser"}
 _DEVICE = ("id", "label", "placement", "platform", "app", "created_at", "last_contact_at", "revoked_at")
@@ -40,6 +40,7 @@ def _members(person: User) -> Iterator[Member]:
         (orjson.dumps(day.as_json(), option=_JSON) for day in results.days(person, FIRST_DATE, LAST_DATE)),
     )
     yield "segments.csv", tables.segments_csv([person], FIRST_DATE, LAST_DATE)
+    yield "bouts.csv", tables.bouts_csv([person], FIRST_DATE, LAST_DATE)
     looks = person.accesses.order_by("pk").values_list("at", "viewer_name", "what").iterator()
     rows = ((iso_utc(int(at.timestamp())), who, what) for at, who, what in looks)
     yield "access-log.csv", tables.as_csv(("time", "who", "what"), rows)
@@ -56,6 +57,8 @@ def _records(person: User) -> dict[str, Any]:
     return {
         "profile": {name: getattr(person, name) for name in profile},
         "masses": list(person.masses.order_by("since").values("since", "mass_kg")),
+        "chair-masses": list(person.chair_masses.order_by("since").values("since", "mass_kg")),
+        "power-assist": list(person.power_assists.order_by("since").values("since", "used")),
         "self-reports": [
             {"start": iso_utc(start_s), "end": iso_utc(end_s), "code": code, "activity": CHOICES.get(code)}
             for start_s, end_s, code in person.self_reports.order_by("pk").values_list("start_s", "end_s", "code")

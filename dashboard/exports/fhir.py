@@ -11,8 +11,11 @@ from accounts.models import User
 from analytics import results
 from analytics.timeline.calendar import day_span, iso_utc, monday_of
 from analytics.timeline.periods import PeriodSummary, weeks
+from analytics.timeline.shoulders import QUICK_PER_MIN
 from analytics.timeline.summary import DaySummary
+from dashboard import known
 from dashboard.exports.tables import DECIMALS
+from dashboard.person.figures import cautions
 
 MEDIA_TYPE = "application/fhir+json"
 Json = dict[str, Any]
@@ -35,6 +38,7 @@ class _Measure:
     code: str
     text: str
     unit: str = ""  # UCUM; a measure without one is true or false.
+    replaces: str = ""  # The code whose ids it keeps.
 
     def of(self, value: float) -> Json:
         code = {"coding": [{"system": self.system, "code": self.code}], "text": self.text}
@@ -44,7 +48,10 @@ class _Measure:
         return {"code": code, "valueQuantity": {"value": round(value, DECIMALS), **unit}}
 
 
-_ENERGY = _Measure(_LOINC, "41979-6", "Total energy in the part of the day that was covered", "kcal")
+WHOLE_DAY_SHARE = 0.9  # Of a day, with a sensor worn: from there on its energy is that of 24 hours.
+_ENERGY_A_DAY = _Measure(_LOINC, "41979-6", "Total energy in 24 hours", "kcal/d")
+_ENERGY = _Measure(_LOINC, "55424-6", "Total energy in the part of the day that was covered", "kcal", "41979-6")
+_ENERGY_RANGE = [_Measure(OWN_CODES, f"kcal_{end}", f"Likely range, {end} end", "kcal") for end in ("low", "high")]
 _MODERATE = _Measure(_LOINC, "101689-8", "Moderate activity, 3 to 6 standard MET", "min")
 _VIGOROUS = _Measure(_LOINC, "101690-6", "Vigorous activity, over 6 standard MET", "min")
 _PUSHES = _Measure(_LOINC, "96502-0", "Wheelchair pushes", "{pushes}")
@@ -56,6 +63,20 @@ _WORN = _Measure(OWN_CODES, "worn_minutes", "Time worn or self-reported", "min")
 _SELF_REPORTED = _Measure(OWN_CODES, "self_reported_minutes", "Time self-reported", "min")
 _VALID = _Measure(OWN_CODES, "valid", "Worn for long enough to be a valid day or week")
 _VALID_DAYS = _Measure(OWN_CODES, "valid_days", "Valid days", "d")
+# Each of these has the name of its figure as its code.
+_TIME_SPENT = [
+    _Measure(OWN_CODES, "sedentary_minutes", "Sitting: awake, at 1.5 standard MET or less", "min"),
+    _Measure(OWN_CODES, "sleep_minutes", "Time of this day within a main sleep period", "min"),
+    _Measure(OWN_CODES, "vehicle_minutes", "Time in a vehicle", "min"),
+    _Measure(OWN_CODES, "walking_minutes", "Time walking", "min"),
+]
+_SHOULDERS = [
+    _Measure(OWN_CODES, "cadence_per_min", "Cadence of pushing", "/min"),
+    _Measure(OWN_CODES, "quick_push_minutes", f"Pushing at over {QUICK_PER_MIN} pushes a minute", "min"),
+    _Measure(OWN_CODES, "speed_m_s", "Speed of pushing on the level", "m/s"),
+    _Measure(OWN_CODES, "pushes_per_100_m", "Pushes per 100 m on the level", "/hm"),
+]
+_FAULTY = _Measure(OWN_CODES, "faulty_minutes", "Time in which a sensor was left out as faulty", "min")
 
 
 def bundle(person: User, first: date, last: date, site_address: str) -> Json:
@@ -82,13 +103,17 @@ class _Writer:
 
     def day(self, day: DaySummary) -> Iterator[Json]:
         coverage = [*_coverage([day], day.day_minutes), _VALID.of(day.valid)]
+        energy = _ENERGY_A_DAY if _sensed_minutes(day) >= WHOLE_DAY_SHARE * day.day_minutes else _ENERGY
+        ends = [measure.of(end) for measure, end in zip(_ENERGY_RANGE, day.kcal_range, strict=True)]
         figures = [
-            (_ENERGY, day.kcal, [*coverage, _ACTIVE_ENERGY.of(day.active_kcal)]),
+            (energy, day.kcal, [*coverage, _ACTIVE_ENERGY.of(day.active_kcal), *ends]),
             (_MODERATE, day.minutes["moderate"], coverage),
             (_VIGOROUS, day.minutes["vigorous"], coverage),
         ]
-        if day.sensors:
-            figures.append((_PUSHES, day.pushes, coverage))
+        if known.counts_pushes(day):
+            shoulders = [measure.of(value) for measure, value in _known(day, _SHOULDERS)]
+            figures.append((_PUSHES, day.pushes, [*coverage, *shoulders]))
+        figures += [(measure, value, coverage) for measure, value in _known(day, _TIME_SPENT)]
         if self.person.scale == User.Scale.SCI:
             figures.append((_SCI, day.sci_minutes["moderate"], coverage))
         for measure, value, components in figures:
@@ -110,7 +135,9 @@ class _Writer:
     ) -> Json:
         person, (start_s, end_s) = self.person, self._span(first, last)
         # The same in every export, so that a receiver can replace what it has.
-        key = uuid.uuid5(_NAMESPACE, f"{person.pk} {person.date_joined.timestamp()} {measure.code} {first}")
+        code = measure.replaces or measure.code
+        key = uuid.uuid5(_NAMESPACE, f"{person.pk} {person.date_joined.timestamp()} {code} {first}")
+        notes = ["Simulated data. This is not a real person."] * person.simulated + cautions(days)
         return {
             "resourceType": "Observation",
             "id": str(key),
@@ -126,7 +153,7 @@ class _Writer:
             },
             "effectivePeriod": {"start": self._local(start_s), "end": self._local(end_s - 1)},  # FHIR includes the end.
             "method": {"text": _method(days)},
-            **({"note": [{"text": "Simulated data. This is not a real person."}]} if person.simulated else {}),
+            **({"note": [{"text": text} for text in notes]} if notes else {}),
             "component": components,
         }
 
@@ -140,14 +167,23 @@ class _Writer:
         return datetime.fromtimestamp(second, self.person.zone).isoformat()
 
 
+def _known(day: DaySummary, measures: Sequence[_Measure]) -> list[tuple[_Measure, float]]:
+    return [(measure, value) for measure in measures if (value := known.figure(day, measure.code)) is not None]
+
+
+def _sensed_minutes(day: DaySummary) -> float:
+    """Worn minutes take in self-reports, which are no coverage."""
+    return max(day.worn_minutes - day.self_reported_minutes, 0)
+
+
 def _coverage(days: Sequence[DaySummary], length_minutes: float) -> list[Json]:
-    """Worn minutes take in self-reports, so the share is held to what sensors recorded."""
-    sensed = sum(min(day.worn_minutes, day.coverage * day.day_minutes) for day in days)
+    sensed, faulty = sum(map(_sensed_minutes, days)), sum(day.faulty_minutes for day in days)
     self_reported = sum(day.self_reported_minutes for day in days)
     return [
         _WORN_SHARE.of(round(100 * sensed / length_minutes, 2)),
         _WORN.of(sum(day.worn_minutes for day in days)),
         *([_SELF_REPORTED.of(self_reported)] if self_reported else []),
+        *([_FAULTY.of(faulty)] if faulty else []),
     ]
 
 

@@ -1,48 +1,58 @@
-"""Days and segments as CSV, a few rows in memory at a time. The columns are named after the API's fields."""
+"""Days, segments and bouts as CSV, a few rows in memory at a time, with the API's names. Unknown is blank."""
 
 import csv
 import io
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields
-from datetime import date
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Any
 
 from accounts.models import User
 from analytics import results
 from analytics.energy.intensity import SCI_BANDS
+from analytics.timeline.bouts import Bout
+from analytics.timeline.seconds import Activity
 from analytics.timeline.segments import Segment
+from analytics.timeline.shoulders import ShoulderLoad
 from analytics.timeline.summary import ACTIVITIES, INTENSITIES, DaySummary
+from dashboard import known
 
 DECIMALS = 5
 _BLOCK_CHARACTERS = 1 << 16
 _WHO = ("person", "name", "simulated", "timezone")
-_PLAIN = (
-    *("date", "valid", "coverage", "day_minutes", "recorded_minutes", "worn_minutes", "self_reported_minutes"),
-    *("kcal", "active_kcal", "pushes", "bouts", "longest_still_minutes", "distance_m"),
-    *("capped_minutes", "gyroscope_clipped_minutes", "sensors", "methods", "classifiers"),
-)
+_FACTS = ("date", "valid", "coverage", "day_minutes", "recorded_minutes", "worn_minutes", "self_reported_minutes")
+_NAMES = ("sensors", "methods", "classifiers")
 _HEART = ("minutes", "mean_bpm", "min_bpm", "max_bpm")
-_DAY_COLUMNS = (
-    *_PLAIN[:12],
+_RANGES = {f"{name}_{end}": (name, n) for name in ("kcal", "active_kcal") for n, end in enumerate(("low", "high"))}
+_ACTIVITIES = tuple(f"{name}_minutes" for name in ACTIVITIES)
+_DAY_COLUMNS = (  # New ones come last, for those who count columns.
+    *_FACTS,
+    *("kcal", "active_kcal", "pushes", "bouts", "longest_still_minutes"),
     *(f"{name}_minutes" for name in INTENSITIES),
     *(f"sci_{name}_minutes" for name in SCI_BANDS),
-    *(f"{name}_minutes" for name in ACTIVITIES),
+    *_ACTIVITIES[: Activity.PROPULSION_UPHILL],
     *(f"heart_rate_{name}" for name in _HEART),
-    *_PLAIN[12:],
-    "mass_kg",
+    *("distance_m", "capped_minutes", "gyroscope_clipped_minutes", *_NAMES, "mass_kg"),
+    *_ACTIVITIES[Activity.PROPULSION_UPHILL :],
+    *("sleep_start", "sleep_end", "sedentary_minutes", *_RANGES, *(field.name for field in fields(ShoulderLoad))),
+    *("low_rate_minutes", "faulty_minutes", "method_version", "chair_mass_kg", "power_assist"),
 )
-_SEGMENT_COLUMNS = ("date", *(field.name.removesuffix("_s") for field in fields(Segment)))
+_SEGMENT_COLUMNS, _BOUT_COLUMNS = (
+    ("date", *({"start_s": "start", "end_s": "end"}.get(field.name, field.name) for field in fields(kind)))
+    for kind in (Segment, Bout)
+)
+_OF_WORN_TIME = ("kcal", "met", "intensity", "sci_met", "sci_intensity", "pushes", "sedentary")
 
 
 def days_csv(people: Iterable[User], first: date, last: date) -> Iterator[bytes]:
-    rows = (_who(person) + _day(day) for person in people for day in results.days(person, first, last))
+    rows = (_who(person) + _day(day, person.zone) for person in people for day in results.days(person, first, last))
     return as_csv((*_WHO, *_DAY_COLUMNS), rows)
 
 
 def segments_csv(people: Iterable[User], first: date, last: date) -> Iterator[bytes]:
     rows = (
-        [*_who(person), day.summary.date, *segment.as_json().values()]
+        [*_who(person), day.summary.date, *_segment(segment).values()]
         for person in people
         for day in results.details(person, first, last)
         for segment in day.segments
@@ -50,9 +60,20 @@ def segments_csv(people: Iterable[User], first: date, last: date) -> Iterator[by
     return as_csv((*_WHO, *_SEGMENT_COLUMNS), rows)
 
 
+def bouts_csv(people: Iterable[User], first: date, last: date) -> Iterator[bytes]:
+    rows = (
+        [*_who(person), day.summary.date, *_bout(bout).values()]
+        for person in people
+        for day in results.details(person, first, last)
+        for bout in day.bouts
+    )
+    return as_csv((*_WHO, *_BOUT_COLUMNS), rows)
+
+
 TABLES: dict[str, Callable[[Iterable[User], date, date], Iterator[bytes]]] = {
     "days": days_csv,
     "segments": segments_csv,
+    "bouts": bouts_csv,
 }
 
 
@@ -90,9 +111,38 @@ def _who(person: User) -> list[Any]:
     return [person.username, person.name, person.simulated, person.timezone]
 
 
-def _day(day: DaySummary) -> list[Any]:
-    cells = {name: getattr(day, name) for name in _PLAIN} | {"mass_kg": day.profile["mass_kg"]}
-    cells |= {f"{name}_minutes": minutes for name, minutes in (day.minutes | day.activity_minutes).items()}
-    cells |= {f"sci_{name}_minutes": minutes for name, minutes in day.sci_minutes.items()}
+def _day(day: DaySummary, zone: tzinfo) -> list[Any]:
+    worn = {f"{name}_minutes": minutes for name, minutes in day.minutes.items()}
+    worn |= {f"sci_{name}_minutes": minutes for name, minutes in day.sci_minutes.items()}
+    worn |= {column: getattr(day, f"{name}_range")[end] for column, (name, end) in _RANGES.items()}
+    cells: dict[str, Any] = worn if day.worn_minutes else dict.fromkeys(worn)
+    cells |= {name: getattr(day, name) for name in (*_FACTS, *_NAMES, "method_version")}
     cells |= {f"heart_rate_{name}": day.heart_rate and day.heart_rate[name] for name in _HEART}
-    return [cells[name] for name in _DAY_COLUMNS]
+    cells |= {
+        name: None if known.is_older(day) else day.profile.get(name) for name in ("chair_mass_kg", "power_assist")
+    }
+    night = _night_before(day, zone)
+    cells |= {"mass_kg": day.profile["mass_kg"], "sleep_start": night.get("start"), "sleep_end": night.get("end")}
+    return [cells[name] if name in cells else known.figure(day, name) for name in _DAY_COLUMNS]
+
+
+def _night_before(day: DaySummary, zone: tzinfo) -> dict[str, Any]:
+    """The longest sleep period that ends on this day."""
+
+    def ends_on(night: dict[str, Any]) -> date:
+        return (datetime.fromisoformat(night["end"]) - timedelta(seconds=1)).astimezone(zone).date()
+
+    ended = [night for night in day.sleep_periods if ends_on(night) == day.date]
+    return max(ended, key=lambda night: night["minutes"], default={})
+
+
+def _segment(segment: Segment) -> dict[str, Any]:
+    if segment.activity == "not_worn":
+        return segment.as_json() | dict.fromkeys(_OF_WORN_TIME)
+    return segment.as_json() | ({"pushes": None} if segment.self_reported and not segment.pushes else {})
+
+
+def _bout(bout: Bout) -> dict[str, Any]:
+    """One without a push was typed in."""
+    unknown = ["pushes"] * (not bout.pushes) + ["quick_push_minutes"] * (bout.cadence_per_min is None)
+    return bout.as_json() | dict.fromkeys(unknown)

@@ -9,8 +9,9 @@ from django.utils.dateformat import format as format_date
 
 from accounts.models import User
 from analytics import results
-from analytics.models import SUMMARY_VERSION, Day
+from analytics.models import Day
 from analytics.timeline.calendar import monday_of
+from analytics.timeline.stored import SUMMARY_VERSION
 from analytics.timeline.summary import DaySummary
 from dashboard import basis, goals, units
 from dashboard.person.common import Visit
@@ -96,8 +97,8 @@ def _active(day: DaySummary, scale: str) -> float:
 
 def _summaries(rows: QuerySet[Day], most: int | None = None) -> Iterator[DaySummary]:
     """A day of a newer release holds no best here, and does not keep the others from being shown."""
-    stored = rows.filter(summary_version__lte=SUMMARY_VERSION).values_list("summary", flat=True)
-    return map(results.summary_from, stored[:most])
+    stored = rows.filter(summary_version__lte=SUMMARY_VERSION).values_list("summary", "summary_version")
+    return (results.summary_from(*each) for each in stored[:most])
 
 
 def _contenders(days: Sequence[DaySummary], scale: str) -> list[DaySummary]:

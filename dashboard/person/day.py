@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from analytics import results
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.summary import DaySummary
-from dashboard import goals, units
+from dashboard import goals, known, units
 from dashboard.person import provenance
 from dashboard.person.bests import is_most_active_day
 from dashboard.person.common import Visit, date_in_address, neighbours, open_visit, picker
@@ -72,6 +72,7 @@ def _with_data(visit: Visit, detail: results.DayDetail) -> dict[str, Any]:
     return figures(visit, [summary], summary.date, summary.date) | {
         "summary": summary,
         "headline": _headline(visit, summary),
+        "older": known.is_older(summary),
         "best": is_most_active_day(person, summary),
         "timeline": timeline_chart(detail, person.scale, person.zone),
         "valid_hours": f"{settings.ACTIDOTE_VALID_DAY_HOURS:g}",
@@ -87,7 +88,9 @@ def _headline(visit: Visit, day: DaySummary) -> str:
     when = " today" if day.date == visit.today else ""
     were = "were" if visit.own else "was"
     if not day.recorded_minutes:
-        return "Only heart rate was recorded."
+        return (
+            "A sensor was faulty, so no movement is known." if day.faulty_minutes else "Only heart rate was recorded."
+        )
     if not day.worn_minutes:
         return "The sensors were on, but seem not to have been worn."
     if active and pushing:
@@ -98,7 +101,12 @@ def _headline(visit: Visit, day: DaySummary) -> str:
         return f"{visit.who} {were} active for {units.duration(active)}{when}."
     if pushing:
         return f"{visit.who} rolled for {units.duration(pushing)}{when}, at a light effort."
-    return f"A quiet {units.duration(day.worn_minutes)}{' so far' if when else ''}, with no pushing seen."
+    if walking := day.activity_minutes["walking"]:
+        return f"{visit.who} walked for {units.duration(walking)}{when}, at a light effort."
+    awake, so_far = day.worn_minutes - day.sleep_minutes, " so far" if when else ""
+    if not awake:
+        return f"Only sleep was recorded{so_far}."
+    return f"A quiet {units.duration(awake)}{so_far}, with no pushing seen."
 
 
 def _stamp(visit: Visit, pending: results.Pending) -> str:

@@ -8,15 +8,15 @@ from typing import Any
 from analytics.timeline.bouts import SHORTEST_BOUT_S
 from analytics.timeline.periods import PeriodSummary, period
 from analytics.timeline.summary import DaySummary
-from dashboard import labels, units
+from dashboard import known, labels, units
 from dashboard.person.common import Visit
+from dashboard.person.nights import nights
 
 _MEANINGS = {
     "vigorous": "Hard work, such as sport or a steep hill",
     "moderate": "Faster breathing, as in brisk pushing",
     "light": "Gentle effort, such as easy rolling",
-    "none": "No effort beyond sitting",
-    "sedentary": "Little or no effort beyond sitting",
+    "sitting": "Awake with little effort: rest, desk work or a ride",
 }
 
 
@@ -44,6 +44,7 @@ def figures(visit: Visit, days: Sequence[DaySummary], first: date, last: date) -
     """The context of person/figures.html and person/shares.html, for a period with data."""
     total, scale = period(days, first, last), visit.person.scale
     how = visit.method_address(first, last)
+    bands = _shares(labels.shown_bands(scale), labels.shown_minutes(total, scale), keep_empty=True)
     return {
         "total": total,
         "how": how,
@@ -52,9 +53,10 @@ def figures(visit: Visit, days: Sequence[DaySummary], first: date, last: date) -
             *(_movement(total, days, visit.person.energy_unit, how) if total.worn_minutes else []),
             *_extras(days, how),
         ],
-        "intensities": _shares(labels.BANDS[scale], labels.band_minutes(total, scale), keep_empty=True),
+        "intensities": [share for share in bands if share.minutes or share.key != "sleep"],
         "activities": _shares(labels.ACTIVITIES, total.activity_minutes, keep_empty=False),
         "cautions": cautions(days),
+        "nights": nights(days, visit.person.zone),
     }
 
 
@@ -78,7 +80,7 @@ def heart_rate(days: Sequence[DaySummary]) -> dict[str, float] | None:
 
 def coverage(days: Sequence[DaySummary], total: PeriodSummary) -> str:
     if not total.recorded_minutes:
-        return "No motion sensor was recording."
+        return f"No motion sensor was recording{' soundly' * bool(total.faulty_minutes)}."
     length = (total.end - total.start).days + 1
     worn = f"{units.duration(total.worn_minutes)} worn{' or reported' * bool(total.self_reported_minutes)}"
     reported = f"; {units.duration(total.self_reported_minutes)} is self-reported" * bool(total.self_reported_minutes)
@@ -92,6 +94,17 @@ def coverage(days: Sequence[DaySummary], total: PeriodSummary) -> str:
 
 def cautions(days: Sequence[DaySummary]) -> list[str]:
     found = []
+    if older := sum(known.is_older(day) and day.worn_minutes > 0 for day in days):
+        which = "This day was" if len(days) == 1 else f"{older} of these days {'was' if older == 1 else 'were'}"
+        found.append(
+            f"{which} worked out by the older method, which knew no rides, walking or sleep and estimated energy "
+            "differently. Such days do not compare with newer ones."
+        )
+    if slow := sum(day.low_rate_minutes for day in days):
+        found.append(
+            f"For {units.duration(slow)} a sensor's sampling rate was too low, so activities, pushes, cadence and "
+            "energy are less sure there. Set it to 50 Hz if it allows."
+        )
     if capped := sum(day.capped_minutes for day in days):
         found.append(
             f"For {units.duration(capped)} the energy estimate was implausibly high, "
@@ -108,12 +121,15 @@ def cautions(days: Sequence[DaySummary]) -> list[str]:
 def _movement(total: PeriodSummary, days: Sequence[DaySummary], unit: str, how: str) -> list[Tile]:
     worn, pushing = units.duration(total.worn_minutes), units.duration(pushing_minutes(total))
     still = units.duration(max(day.longest_still_minutes for day in days))
+    counted = [
+        Tile("Pushes", units.number(total.pushes), f"in {pushing} of pushing", "wheel", f"{how}#pushes"),
+        Tile("Bouts", units.number(total.bouts), f"of {SHORTEST_BOUT_S} s or more", "pulse", f"{how}#pushes"),
+    ]
     return [
         Tile("Active energy", units.energy(total.active_kcal, unit), "above rest", "flame", f"{how}#energy"),
         Tile("Total energy", units.energy(total.kcal, unit), f"in {worn}", "bolt", f"{how}#energy"),
-        Tile("Pushes", units.number(total.pushes), f"in {pushing} of pushing", "wheel", f"{how}#pushes"),
-        Tile("Bouts", units.number(total.bouts), f"of {SHORTEST_BOUT_S} s or more", "pulse", f"{how}#pushes"),
-        Tile("Longest still spell", still, "at rest or at a desk", "pause", f"{how}#still"),
+        *(counted if any(map(known.counts_pushes, days)) else []),
+        Tile("Longest still spell", still, "awake, at rest or at a desk", "pause", f"{how}#still"),
     ]
 
 

@@ -13,7 +13,7 @@ from accounts.access import log_access, signed_in
 from analytics import results
 from analytics.timeline.calendar import monday_of
 from dashboard import goals
-from dashboard.forms import WholeNumberField
+from dashboard.forms import EditForm, WholeNumberField
 from dashboard.models import Goal
 from dashboard.person.bests import personal_bests
 from dashboard.person.common import open_visit
@@ -22,7 +22,7 @@ from dashboard.person.week_card import week_card
 _MOST_MINUTES = 3000
 
 
-class GoalForm(forms.Form):
+class GoalForm(EditForm):
     kind = forms.ChoiceField(
         label="Goal", choices=Goal.Kind, widget=forms.RadioSelect, error_messages={"required": "Choose a goal."}
     )
@@ -53,9 +53,12 @@ def goal(request: HttpRequest, name: str) -> HttpResponse:
     initial = {"kind": current.kind, "weekly_minutes": current.weekly_minutes}
     form = GoalForm(request.POST if request.method == "POST" else None, initial=initial)
     if form.is_valid():
-        chosen = goals.set_goal(person, viewer, form.cleaned_data["kind"], form.cleaned_data["weekly_minutes"])
-        log_access(viewer, [person], f"set your goal to “{chosen.label}”")
-        messages.success(request, "The goal is saved. It holds from this week on.")
+        if form.has_changed():
+            chosen = goals.set_goal(person, viewer, form.cleaned_data["kind"], form.cleaned_data["weekly_minutes"])
+            log_access(viewer, [person], f"set your goal to “{chosen.label}”")
+            messages.success(request, "The goal is saved. It holds from this week on.")
+        else:
+            messages.success(request, f"The goal stays “{current.label}”.")
         return redirect(visit.address("goal"))
     monday = monday_of(visit.today)
     sunday = monday + timedelta(days=6)

@@ -12,14 +12,17 @@ from dashboard.person.clock import clock_span
 
 # From the bottom up, with names that fit beside a chart on a phone.
 _LANES = {
+    Activity.SLEEP: "Sleep",
     Activity.REST: "Rest",
+    Activity.VEHICLE: "Vehicle",
     Activity.PUSHED: "Pushed",
     Activity.DESK_WORK: "Desk",
     Activity.ARM_ACTIVITY: "Arms",
+    Activity.WALKING: "Walking",
     Activity.PROPULSION: "Pushing",
     Activity.PROPULSION_UPHILL: "Uphill",
 }
-_PASSIVE = (Activity.REST, Activity.PUSHED)
+_PASSIVE = (Activity.SLEEP, Activity.REST, Activity.VEHICLE, Activity.PUSHED)
 _THINNEST, _THICKEST = 0.15, 0.8  # Of a lane's height.
 
 

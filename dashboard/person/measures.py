@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from accounts.models import User
 from analytics.timeline.summary import DaySummary
-from dashboard import labels, units
+from dashboard import known, labels, units
 from dashboard.person.figures import pushing_minutes
 
 Reading = Callable[[DaySummary], float | None]
@@ -37,10 +37,16 @@ def measures(person: User) -> dict[str, Measure]:
         return lambda day: read(day) if day.worn_minutes else None
 
     def band(name: str) -> tuple[str, str, Reading]:
-        return name, labels.BANDS[scale][name], worn(lambda day: labels.band_minutes(day, scale)[name])
+        return name, labels.BANDS[scale][name], worn(lambda day: labels.shown_minutes(day, scale)[name])
 
     def single(label: str, unit: str, anchor: str, read: Reading, decimals: int = 0) -> Measure:
         return Measure(label, unit, anchor, [("accent", label, worn(read))], decimals)
+
+    def field(name: str) -> Reading:
+        return lambda day: known.figure(day, name)
+
+    def level(label: str, unit: str, name: str, decimals: int = 0) -> Measure:
+        return Measure(label, unit, "shoulders", [("accent", label, field(name))], decimals, dots=True)
 
     bands = [band(name) for name in reversed(list(labels.BANDS[scale])[1:])]
     heart: Reading = lambda day: day.heart_rate["mean_bpm"] if day.heart_rate else None  # noqa: E731
@@ -48,10 +54,16 @@ def measures(person: User) -> dict[str, Measure]:
         "active": Measure("Active minutes", "min", "intensity", bands[:-1]),
         "intensity": Measure("Minutes of any effort", "min", "intensity", bands),
         "pushing": single("Time pushing", "min", "activity", pushing_minutes),
-        "pushes": single("Pushes", "pushes", "pushes", lambda day: day.pushes),
-        "bouts": single("Bouts", "bouts", "pushes", lambda day: day.bouts),
+        "pushes": single("Pushes", "pushes", "pushes", field("pushes")),
+        "bouts": single("Bouts", "bouts", "pushes", field("bouts")),
+        "cadence": level("Cadence", "a minute", "cadence_per_min"),
+        "quick": single("Quick pushing", "min", "shoulders", field("quick_push_minutes")),
+        "speed": level("Speed on the level", "m/s", "speed_m_s", 2),
+        "strokes": level("Pushes per 100 m", "pushes", "pushes_per_100_m"),
         "energy": single("Active energy", unit, "energy", lambda day: units.energy_in(day.active_kcal, unit)),
         "total": single("Total energy", unit, "energy", lambda day: units.energy_in(day.kcal, unit)),
+        "sitting": single("Sitting", "h", "intensity", lambda day: day.sedentary_minutes / 60, 1),
+        "sleep": single("Sleep", "h", "sleep", lambda day: day.sleep_minutes / 60 or None, 1),
         "still": single("Longest still spell", "min", "still", lambda day: day.longest_still_minutes),
         "distance": single("Distance", "km", "distance", lambda day: day.distance_m and day.distance_m / 1000, 1),
         "heart": Measure("Heart rate", "bpm", "heart-rate", [("heart", "Heart rate", heart)], dots=True),

@@ -10,8 +10,10 @@ from django.views.decorators.http import require_safe
 
 from analytics import results
 from analytics.energy.equations import CAP_KCAL_KG_H
+from analytics.energy.intensity import SEDENTARY_MET
 from analytics.timeline.bouts import BOUT_PAUSE_S, SHORTEST_BOUT_S
 from analytics.timeline.periods import period
+from analytics.timeline.shoulders import QUICK_PER_MIN
 from dashboard import goals, units
 from dashboard.forms import DateField
 from dashboard.person import provenance
@@ -46,6 +48,8 @@ def method(request: HttpRequest, name: str) -> HttpResponse:
         diameters_cm=sorted({round(day.profile["wheel_diameter_m"] * 100, 1) for day in days if day.distance_m}),
         goal=goals.goal_for(person, last),
         valid_hours=f"{settings.ACTIDOTE_VALID_DAY_HOURS:g}",
+        quick=QUICK_PER_MIN,
+        sitting_met=SEDENTARY_MET,
         cap=CAP_KCAL_KG_H,
         bout_s=SHORTEST_BOUT_S,
         pause_s=BOUT_PAUSE_S,

@@ -11,10 +11,11 @@ from accounts.models import User
 from analytics.activity.card import builtin_cards
 from analytics.energy import methods
 from analytics.energy.methods import Method
+from analytics.timeline.nights import SLEEP_RULE
 from analytics.timeline.reports import SELF_REPORTED
 from analytics.timeline.summary import DaySummary
 from analytics.workbench.active import describe_model
-from dashboard import labels, units
+from dashboard import known, labels, units
 
 _BUILT_IN = re.compile(r"builtin_(chair|wrist)_(\w+)")
 _GONE = Method("A model that has since been removed", "", "Its record is no longer kept.")
@@ -26,6 +27,11 @@ _RULES = {
     ),
     "force_rule": Method(
         "Handrim rule", "Each burst of force on the handrim is a push", "No error has been measured on people left out."
+    ),
+    SLEEP_RULE: Method(
+        "Sleep rule",
+        "The longest time from noon to noon in which the wrist hardly turns (van Hees 2018)",
+        "It was not developed on wheelchair users, and lying still awake looks the same.",
     ),
     SELF_REPORTED: Method("Self-reported", "The activity and its times were entered by hand", "Nothing checks it."),
 }
@@ -56,7 +62,9 @@ def sensor_sets(days: Sequence[DaySummary]) -> list[SensorSet]:
 def _blind_spots(sensors: Sequence[str]) -> str:
     unseen = []
     if "wrist" not in sensors:
-        unseen.append("Without a wrist sensor, desk work and exercise in a still chair count as rest.")
+        unseen.append(
+            "Without a wrist sensor, desk work and exercise in a still chair count as rest, and sleep is not seen."
+        )
     if "chair" not in sensors:
         unseen.append("Without a sensor on the chair's frame, slopes are not seen.")
     if list(sensors) == ["wrist"]:
@@ -117,19 +125,32 @@ def profile_values(days: Sequence[DaySummary], person: User) -> list[tuple[str, 
     unit = person.energy_unit
     shown: dict[str, tuple[str, Callable[[Any], str]]] = {
         "mass_kg": ("Body mass", lambda kg: units.mass(kg, person.mass_unit)),
+        "chair_mass_kg": ("Chair's mass", lambda kg: units.mass(kg, person.mass_unit)),
+        "assist": ("Power assist", str),
         "height_cm": ("Height", "{:g} cm".format),
         "age_years": ("Age", "{:g} years".format),
         "sex": ("Sex", str.capitalize),
         "motor_complete_sci": ("Motor-complete spinal cord injury", lambda _: "Yes"),
         "measured_rest_kcal_day": ("Measured resting rate", lambda v: f"{units.energy_in(v, unit):,.0f} {unit} a day"),
         "peak_heart_rate_bpm": ("Peak heart rate", "{:g} bpm".format),
+        "flex_heart_rate_bpm": ("Heart rate enters the energy from", "{:.0f} bpm".format),
         "moderate_cut_point_vmc": ("Moderate effort starts at", "{:,.0f} wrist counts a minute".format),
         "active_scale": ("Calibration: active energy times", lambda scale: f"{scale:.2f}" * (scale != 1)),
         "active_offset_kcal_min": ("Calibration: added to it", lambda v: f"{units.energy_in(v, unit):+.2f} {unit}/min"),
     }
-    found = []
+    found, profiles = [], [_profile(day) for day in days]
     for key, (label, words) in shown.items():
-        texts = dict.fromkeys(words(day.profile[key]) for day in days if day.profile.get(key))
+        texts = dict.fromkeys(words(profile[key]) for profile in profiles if profile.get(key))
         if text := ", then ".join(filter(None, texts)):
             found.append((label, text))
     return found
+
+
+def _profile(day: DaySummary) -> dict[str, Any]:
+    """The older method knew nothing of the chair."""
+    if known.is_older(day):
+        return day.profile | {"chair_mass_kg": None}
+    assisted = day.profile.get("power_assist")
+    return day.profile | {
+        "assist": f"Yes, taken to do {day.profile['motor_share']:.0%} of the work" if assisted else "No"
+    }

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.energy.intensity import sci_band, standard_met
+from analytics.energy.intensity import sci_bands, sedentary
 from analytics.results import DayDetail
 from analytics.timeline.runs import runs
-from analytics.timeline.seconds import Activity, Mark, Timeline
+from analytics.timeline.seconds import Activity, Intensity, Mark, Timeline
 from dashboard import labels, units
 from dashboard.charts import Chart, Size, colour
 from dashboard.person.clock import clock, clock_span, marks
@@ -20,14 +20,19 @@ _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 _MOST_BARS, _MOST_TICKS, _MOST_ROWS, _MOST_POINTS = 100, 14, 26, 600
 _HEIGHTS_REM: dict[Size, int] = {"short": 10, "": 16, "tall": 22, "tallest": 28}  # As the stylesheet has them.
 _LANE_REM, _STRIP_REM, _GAP_REM, _MARGINS_REM = 1.1, 0.7, 0.6, 2
-_ABSENT, _NOT_WORN, _WORN, _REPORTED = range(4)
-_STATES = {_WORN: ("none", "Worn"), _NOT_WORN: ("not-worn", "Not worn"), _REPORTED: ("reported", "Self-reported")}
+_ABSENT, _NOT_WORN, _WORN, _REPORTED, _FAULTY = range(5)
+_STATES = {
+    _WORN: ("none", "Worn"),
+    _NOT_WORN: ("not-worn", "Not worn"),
+    _REPORTED: ("reported", "Self-reported"),
+    _FAULTY: ("faulty", "Left out as faulty"),
+}
 
 
 def timeline_chart(detail: DayDetail, scale: str, zone: tzinfo) -> Chart:
     """Time runs in seconds that have really passed, so a day of 23 or 25 hours is as long as it was."""
     whole = detail.timeline
-    known = np.flatnonzero((whole.rows["activity"] > 0) | np.isfinite(whole.rows["heart_rate_bpm"]))
+    known = np.flatnonzero((_states(whole) != _ABSENT) | np.isfinite(whole.rows["heart_rate_bpm"]))
     first, last = int(known[0]), int(known[-1]) + 1
     bar_s = _step_s(last - first, _MOST_BARS)
     shown = whole.between(whole.start_s + first - first % bar_s, whole.start_s + last + -last % bar_s)
@@ -60,15 +65,17 @@ def _step_s(length_s: int, most: int) -> int:
 
 
 def _bands(timeline: Timeline, scale: str, mass_kg: float) -> NDArray[np.uint8]:
+    """An index into `labels.BANDS[scale]`. Sitting is no light effort."""
     rows = timeline.rows
-    if scale != "sci":
-        return np.ascontiguousarray(rows["intensity"])
-    return sci_band(standard_met(rows["kcal_min"].astype(np.float64), mass_kg), rows["activity"], rows["intensity"])
+    bands = sci_bands(rows, mass_kg) if scale == "sci" else rows["intensity"].copy()
+    bands[(bands == Intensity.LIGHT.value) & sedentary(rows, mass_kg)] = Intensity.NONE
+    return bands
 
 
 def _states(timeline: Timeline) -> NDArray[np.uint8]:
     states = np.minimum(timeline.rows["activity"], _WORN)
     states[(timeline.rows["marks"] & Mark.SELF_REPORTED.value > 0) & (states == _WORN)] = _REPORTED
+    states[(timeline.rows["marks"] & Mark.FAULTY.value > 0) & (states == _ABSENT)] = _FAULTY
     return states
 
 
@@ -99,7 +106,7 @@ def _strip(timeline: Timeline, states: NDArray[np.uint8], zone: tzinfo) -> list[
     starts, ends = runs(states)
     if len(starts) > _MOST_POINTS:  # Finer than any screen: each cell shows what filled most of it.
         cell_s = _step_s(len(states), _MOST_POINTS)
-        commonest = np.argmax([_sums(states == state, cell_s) for state in range(4)], axis=0)
+        commonest = np.argmax([_sums(states == state, cell_s) for state in range(_FAULTY + 1)], axis=0)
         states = np.repeat(commonest, cell_s)[: len(states)].astype(np.uint8)
         starts, ends = runs(states)
     hatched = {"shape": "/", "size": 5, "solidity": 0.35, "fgcolor": colour("not-worn"), "bgcolor": colour("surface")}
@@ -107,6 +114,7 @@ def _strip(timeline: Timeline, states: NDArray[np.uint8], zone: tzinfo) -> list[
         _WORN: {"color": colour("none")},
         _NOT_WORN: {"pattern": hatched},
         _REPORTED: {"color": colour("text")},
+        _FAULTY: {"color": colour("danger")},
     }
     traces = []
     for state, (_, label) in _STATES.items():
@@ -191,11 +199,12 @@ def _table(
     rows = []
     for start_s, end_s in pairwise(edges):
         part, within = timeline.between(start_s, end_s), slice(start_s - timeline.start_s, end_s - timeline.start_s)
-        state = np.bincount(states[within], minlength=4)
+        state = np.bincount(states[within], minlength=_FAULTY + 1)
         worn = state[_WORN] + state[_REPORTED]
         effort = [units.duration(s / 60) for s in np.bincount(bands[within], minlength=len(names) + 1)[1:].tolist()]
-        counted = [*effort, units.number(len(part.push_times_us))] if worn else [units.NOTHING] * (len(names) + 1)
-        wear = [units.duration(int(s) / 60) for s in (worn, state[_NOT_WORN], state[_ABSENT])]
+        pushes = units.number(len(part.push_times_us)) if state[_WORN] or len(part.push_times_us) else units.NOTHING
+        counted = [*(effort if worn else [units.NOTHING] * len(names)), pushes]
+        wear = [units.duration(int(s) / 60) for s in (worn, state[_NOT_WORN], state[_ABSENT] + state[_FAULTY])]
         bpm = part.rows["heart_rate_bpm"][np.isfinite(part.rows["heart_rate_bpm"])]
         pulse = [f"{bpm.mean():.0f} bpm" if len(bpm) else units.NOTHING] if heart else []
         rows.append([clock_span(start_s, end_s, zone), *counted, *wear, *pulse, in_words(part)])

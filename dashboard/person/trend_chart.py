@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.dateformat import format as format_date
 
 from analytics.timeline.summary import DaySummary
-from dashboard import units
+from dashboard import basis, units
 from dashboard.charts import FROM_ZERO, Chart, colour
 from dashboard.person.measures import Measure
 
@@ -75,11 +75,13 @@ def trend_sentence(measure: Measure, days: Sequence[DaySummary]) -> tuple[str, s
     headline = f"{lead} {measure.words(fmean(values.values()))}{'' if measure.dots else ' a day'}."
     middle = min(values) + (max(values) - min(values) + timedelta(days=1)) / 2
     earlier, later = ([value for day, value in values.items() if (day >= middle) == half] for half in (False, True))
-    basis = f"The average of {units.count(len(values), 'valid day')}."
+    average = f"The average of {units.count(len(values), 'valid day')}."
     if not (earlier and later):
-        return headline, basis
+        return headline, average
+    if not basis.all_alike([day for day in days if day.date in values]):
+        return headline, f"{average} They were not all measured alike, so the earlier and the later are not compared."
     now, then = (f"{measure.words(fmean(half))} ({units.count(len(half), 'valid day')})" for half in (later, earlier))
-    return headline, f"{basis} Since {format_date(middle, 'j F')} it is {now}; before that it was {then}."
+    return headline, f"{average} Since {format_date(middle, 'j F')} it is {now}; before that it was {then}."
 
 
 def _column(days: Sequence[DaySummary], start: date, step: int) -> _Column:
@@ -113,7 +115,7 @@ def _layout(
         ticks = {n: format_date(each.start, "M") for n, each in enumerate(columns) if each.start.day <= 7}
     places = sorted({(day - columns[0].start).days / step - 0.5 for day, _ in changes})
     line = {"color": colour("text"), "width": 1, "dash": "dot"}
-    suffix = "" if measure.unit in ("pushes", "bouts") else f" {measure.unit}"
+    suffix = "" if measure.unit in ("pushes", "bouts", "a minute") else f" {measure.unit}"
     return {
         "barmode": "stack",
         "bargap": 0.25,

@@ -14,7 +14,7 @@ from analytics import results
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
 from analytics.timeline.summary import DaySummary
-from dashboard import basis, goals, labels, units
+from dashboard import basis, goals, known, labels, units
 from dashboard.charts import FROM_ZERO, Chart, colour
 from dashboard.dates import from_to
 from dashboard.person.bests import personal_bests
@@ -115,7 +115,7 @@ def _chart(visit: Visit, days: Sequence[DaySummary], monday: date) -> Chart:
             "type": "bar",
             "name": label,
             "x": names,
-            "y": [round(labels.band_minutes(worn[each], scale)[band], 2) if each in worn else None for each in dates],
+            "y": [round(labels.shown_minutes(worn[each], scale)[band], 2) if each in worn else None for each in dates],
             "marker": {"color": colour(band), "line": {"color": colour("surface"), "width": 1}},
             "hovertemplate": f"%{{x}}: %{{y:.0f}} min {label.lower()}<extra></extra>",
         }
@@ -130,7 +130,7 @@ def _chart(visit: Visit, days: Sequence[DaySummary], monday: date) -> Chart:
         sentence=_busiest(list(worn.values()), scale),
         data=data,
         layout=layout | {"yaxis": {"ticksuffix": " min", "nticks": 5, **FROM_ZERO}},
-        columns=["Day", *(label for _, label in bands), "Pushes", "Active energy", "Worn", "Valid day"],
+        columns=["Day", "Sitting", *(label for _, label in bands), "Pushes", "Active energy", "Worn", "Valid day"],
         rows=[
             _row(visit.person, each, worn.get(each), len(bands))
             for each in dates
@@ -153,12 +153,12 @@ def _busiest(days: Sequence[DaySummary], scale: str) -> str:
 def _row(person: User, day: date, summary: DaySummary | None, bands: int) -> list[str]:
     name = format_date(day, "D j M")
     if summary is None:
-        return [name, *[units.NOTHING] * (bands + 2), "No data", units.NOTHING]
-    minutes = labels.band_minutes(summary, person.scale)
+        return [name, *[units.NOTHING] * (bands + 3), "No data", units.NOTHING]
+    minutes = labels.shown_minutes(summary, person.scale)
     return [
         name,
-        *(units.minutes(minutes[band]) for band in list(labels.BANDS[person.scale])[1:]),
-        units.number(summary.pushes),
+        *(units.minutes(minutes[band]) for band in list(minutes)[1:]),
+        units.number(summary.pushes) if known.counts_pushes(summary) else units.NOTHING,
         f"{units.number(units.energy_in(summary.active_kcal, person.energy_unit))} {person.energy_unit}",
         units.duration(summary.worn_minutes),
         "Yes" if summary.valid else "No",

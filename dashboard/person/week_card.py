@@ -46,7 +46,7 @@ def week_card(visit: Visit, day: date, week: Sequence[DaySummary]) -> WeekCard:
 def _small_day(visit: Visit, day: date, summary: DaySummary | None, tallest: float) -> SmallDay:
     if summary is None:
         return SmallDay(day, visit.day_address(day) if day <= visit.today else "", None, [])
-    minutes, top, blocks = labels.band_minutes(summary, visit.person.scale), 100.0, []
+    minutes, top, blocks = labels.shown_minutes(summary, visit.person.scale), 100.0, []
     for band in ("vigorous", "moderate"):
         if height := 100 * minutes.get(band, 0) / tallest:
             top -= height

@@ -29,6 +29,8 @@ def _figure_filter(words: Callable[..., str]) -> None:
 
 for _words in (units.energy, units.mass, units.minutes, units.duration, units.distance, units.number, units.percent):
     _figure_filter(_words)
+_figure_filter(units.speed)
+_figure_filter(units.energy_range)
 
 
 @register.filter

@@ -17,5 +17,6 @@ ROUTES = [
     Route("edit-note", CLINICIAN, "POST", args=a_note, data={"text": "Another"}),
     Route("delete-note", CLINICIAN, "POST", args=a_note),
     Route("archive", SIGNED_IN),
+    Route("api-bouts", CARE_TOKENS),
     Route("api-fhir", CARE_TOKENS),
 ]

@@ -16,6 +16,7 @@ ROUTES = [
     Route("plotly-script", EVERYONE),
     Route("today", CARE),
     Route("day", CARE, args=a_day),
+    Route("day-bouts", CARE, args=a_day),
     Route("week", CARE),
     Route("trends", CARE),
     Route("period-method", CARE),

@@ -37,6 +37,14 @@ def add_days(person, days_ago, **day):
     )
 
 
+def restate(person, days_ago, profile=None, **fields):
+    """As if these days had been stored with other fields, or other profile values."""
+    days = list(person.days.filter(date__in=[person.today() - timedelta(days=n) for n in days_ago]))
+    for day in days:
+        day.summary |= fields | {"profile": day.summary["profile"] | (profile or {})}
+    Day.objects.bulk_update(days, ["summary"])
+
+
 def pair(person, placement="chair", paired=30, sent=0):
     """A device that was paired, and last sent samples, so many days ago."""
     token, _ = tokens.issue(person, placement)

@@ -55,12 +55,17 @@ def test_the_archive_holds_the_persons_records_and_no_secret(client, person, oth
     token, secret = tokens.issue(person, "chair", label="Phone")
     clinician.display_name = "=1+1"
     log_access(clinician, [person], "viewed your week")
+    person.chair_masses.create(since="2021-02-03", mass_kg=9)
+    person.power_assists.create(since="2022-03-04", used=True)
     client.force_login(person)
     response = client.get("/settings/archive/")
     files = opened(response.streaming_content)
     read = {name.removesuffix(".json"): json.loads(text) for name, text in files.items() if name.endswith(".json")}
-    assert (read["archive"]["version"], read["profile"]["username"], read["research"]["studies"]) == (1, "user1", [])
+    assert (read["archive"]["version"], read["profile"]["username"], read["research"]["studies"]) == (2, "user1", [])
     assert read["masses"] == [{"since": "2020-01-01", "mass_kg": 75}]
+    assert read["chair-masses"] == [{"since": "2021-02-03", "mass_kg": 9}]
+    assert read["power-assist"] == [{"since": "2022-03-04", "used": True}]
+    assert table(files["bouts.csv"])[0]["pushes"]
     assert (read["goals"][0]["weekly_minutes"], read["self-reports"][0]["code"]) == (90, "90110")
     assert (read["devices"][0]["label"], read["sharing"][0]["clinician"]) == ("Phone", "clinician1")
     assert [note["text"] for note in read["notes"]] == [NASTY]
@@ -85,7 +90,7 @@ def test_no_new_kind_of_record_is_forgotten():
         "goals",
         "notes",
     }
-    exported |= {"participations", "activations", "calibrations"}
+    exported |= {"participations", "activations", "calibrations", "chair_masses", "power_assists"}
     not_theirs = {"patient_shares", "made_links"}
     machinery = {"links", "jobs", "stale_spans", "logentry", "emailaddress", "authenticator"}
     assert {relation.name for relation in User._meta.related_objects} <= exported | not_theirs | machinery

@@ -51,7 +51,7 @@ def test_page_api_csv_report_and_fhir_give_the_same_figures(as_clinician, person
     assert [row["date"] for row in rows] == [day["date"] for day in days] == ["2026-03-02", "2026-03-04", "2026-03-08"]
     assert days[0]["pushes"] > 0
     for column, code, expected in [
-        ("kcal", "41979-6", [day["kcal"] for day in days]),
+        ("kcal", "55424-6", [day["kcal"] for day in days]),
         ("pushes", "96502-0", [day["pushes"] for day in days]),
         ("moderate_minutes", "101689-8", [day["minutes"]["moderate"] for day in days]),
         ("vigorous_minutes", "101690-6", [day["minutes"]["vigorous"] for day in days]),
@@ -132,7 +132,7 @@ def test_the_bundle_is_valid_fhir_and_marks_simulated_data(client, clinician, si
     response = client.get("/api/v1/people/user3/fhir/", headers=bearer(clinician))
     bundle = response.json()
     assert response["Content-Type"] == "application/fhir+json"
-    assert len({entry.fullUrl for entry in Bundle.model_validate(bundle).entry}) == 2 * 5 + 2
+    assert len({entry.fullUrl for entry in Bundle.model_validate(bundle).entry}) == 2 * 8 + 2
     for resource in [bundle, *observations(bundle)]:
         assert ("HTEST" in json.dumps(resource.get("meta"))) == simulated
     for each in observations(bundle):
@@ -146,7 +146,7 @@ def test_a_day_runs_from_local_midnight_when_the_clocks_change_and_carries_its_c
     person.timezone = "Europe/Zurich"
     person.save()
     make_day(person, date(2026, 3, 29), worn_hours=11.5)
-    [energy] = observations(api(client, person, "fhir", {"from": "2026-03-29", "to": "2026-03-29"}), "41979-6")
+    [energy] = observations(api(client, person, "fhir", {"from": "2026-03-29", "to": "2026-03-29"}), "55424-6")
     assert energy["effectivePeriod"] == {"start": "2026-03-29T00:00:00+01:00", "end": "2026-03-29T23:59:59+02:00"}
     assert components(energy).items() >= {"DeviceActivePercentage": 50, "worn_minutes": 690, "valid": True}.items()
 
@@ -154,7 +154,7 @@ def test_a_day_runs_from_local_midnight_when_the_clocks_change_and_carries_its_c
 def test_a_self_report_alone_claims_no_pushes_and_no_coverage(client, person):
     add_report(person, datetime(2026, 3, 4, 9, tzinfo=UTC), datetime(2026, 3, 4, 10, tzinfo=UTC), "90110")
     bundle = api(client, person, "fhir")
-    found = components(observations(bundle, "41979-6")[0])
+    found = components(observations(bundle, "55424-6")[0])
     assert (values(bundle, "96502-0"), found["DeviceActivePercentage"], found["self_reported_minutes"]) == ([], 0, 60)
 
 
@@ -164,7 +164,7 @@ def test_only_a_day_that_waits_for_more_is_preliminary(client, person):
     start_s = person.days.get(date="2026-03-04").start_s
     record_stale(person.pk, [(start_s + 40_000, start_s + 40_060)])
     bundle = api(client, person, "fhir")
-    assert [each["status"] for each in observations(bundle, "41979-6")] == ["final", "preliminary"]
+    assert [each["status"] for each in observations(bundle, "55424-6")] == ["final", "preliminary"]
     assert observations(bundle, "82290-8")[0]["status"] == "preliminary"
 
 

@@ -37,7 +37,7 @@ def ward(person, clinician):
         ("contact", ["zz-quiet", "yy-fallen", "user1"]),
     ],
 )
-def test_attention_comes_first_unless_another_order_is_chosen(as_clinician, ward, sort, expected):
+def test_attention_comes_first_unless_another_order_is_chosen(on_friday, as_clinician, ward, sort, expected):
     assert names(as_clinician.get("/panel/", {"sort": sort})) == expected
 
 
@@ -50,7 +50,7 @@ def test_search_ignores_case_and_accents_and_logs_only_those_found(as_clinician,
     assert not person.accesses.exists()
 
 
-def test_a_row_gives_minutes_against_the_goal_on_a_named_scale(as_clinician, person, clinician):
+def test_a_row_gives_minutes_against_the_goal_on_a_named_scale(on_friday, as_clinician, person, clinician):
     add_days(person, [1, 2], moderate=20, vigorous=5)
     on_sci = new_patient(clinician, "user3", scale="sci")
     on_sci.goals.create(kind="own", weekly_minutes=60, since=on_sci.today())
@@ -60,7 +60,7 @@ def test_a_row_gives_minutes_against_the_goal_on_a_named_scale(as_clinician, per
     assert "70 of 60 minutes" in page and "70 min moderate or more, SCI scale" in page
 
 
-def test_strength_work_counts_toward_the_goal_that_asks_for_it(as_clinician, person):
+def test_strength_work_counts_toward_the_goal_that_asks_for_it(on_friday, as_clinician, person):
     person.goals.create(kind="sci_fitness", since=person.today())
     add_days(person, [1, 2, 9], moderate=25)
     start = datetime.combine(person.today() - timedelta(days=1), time(21), UTC)

@@ -62,7 +62,8 @@ def test_a_weeks_bar_averages_its_valid_days(me, person):
 def test_each_measure_with_data_can_be_shown(me, person, weeks):
     make_day(person, on(0))
     shown = {key: me.get(f"{TRENDS}&weeks={weeks}&show={key}").context["measure"].label for key in measures(person)}
-    assert {key for key, each in measures(person).items() if shown[key] != each.label} == {"distance", "heart"}
+    unknown = {key for key, each in measures(person).items() if shown[key] != each.label}
+    assert unknown == {"distance", "speed", "strokes", "sleep", "heart"}
 
 
 def test_trends_mark_where_the_model_changed(me, person):
