@@ -20,6 +20,7 @@ FORMAT_VERSION = 2
 # What a new field of the account holds reaches its owner unless it is named here.
 _NOT_PROFILE = {"id", "password", "is_staff", "is_superuser"}
 _DEVICE = ("id", "label", "placement", "platform", "app", "created_at", "last_contact_at", "revoked_at")
+_PAIRING = ("in_question", "paired_by__username")
 _JSON = orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE
 
 
@@ -71,7 +72,7 @@ def _records(person: User) -> dict[str, Any]:
             _fields(note, "created_at", "text") | {"author": _name(note.author)}
             for note in person.notes.filter(shown_to_patient=True).select_related("author").order_by("pk")
         ],
-        "devices": list(person.tokens.order_by("pk").values(*_DEVICE)),
+        "devices": list(person.tokens.order_by("pk").values(*_DEVICE, *_PAIRING)),
         "sharing": [
             _fields(share, "created_at", "withdrawn_at") | {"clinician": share.clinician.name}
             for share in person.shares.select_related("clinician").order_by("pk")

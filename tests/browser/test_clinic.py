@@ -92,14 +92,21 @@ def test_a_crowded_report_prints_on_two_pages(site, ward, person, length, tmp_pa
 
 
 def everything_in_use(summary, n):
-    names = ["equation_5", "nightingale", "rest_mifflin", "rest_measured"]
+    names = ["equation_5", "nightingale", "rest_mifflin", "rest_measured", "power_wheel", "power_frame", "walking"]
     return {
         "sensors": [["chair"], ["wrist"], ["chair", "wrist"], ["wheel"], ["wrist", "wheel"]][n % 5],
-        "classifiers": [*(card["name"] for card in builtin_cards()), "wheel_rule", "force_rule", "self_reported"],
+        "classifiers": [*(card["name"] for card in builtin_cards()), "wheel_rule", "force_rule", "sleep_rule"],
         "methods": summary["methods"] | dict.fromkeys(names, 5),
         "profile": summary["profile"] | {"mass_kg": 70 + n / 10, "height_cm": 170, "age_years": 40, "sex": "female"},
         "heart_rate": {"minutes": 60, "coverage": 1, "mean_bpm": 70, "min_bpm": 50, "max_bpm": 150},
         "distance_m": 1600,
         "capped_minutes": 1,
+        "low_rate_minutes": 1,
+        "faulty_minutes": 1,
+        "method_version": 1 + (n > 150),
+        "sleep_minutes": 30,
+        "speed_m_s": 1,
+        "pushes_per_100_m": 90,
+        "activity_minutes": summary["activity_minutes"] | {"vehicle": 20, "walking": 5},
         "gyroscope_clipped_minutes": 1,
     }

@@ -2,13 +2,14 @@ from datetime import timedelta
 
 import pytest
 
+from analytics.results import store_day, stored_day
 from analytics.timeline.seconds import Activity, Mark
 from dashboard import goals
 from ingestion.models import Job
 from ingestion.stale import ask_for_analysis
 from tests.browser.conftest import CHARTS_DRAWN
 from tests.factories import make_day
-from tests.person.reading import MONDAY, blank_day, fill, name_classifier, store
+from tests.person.reading import MONDAY, blank_day, fill, name_classifier, store, store_whole_day
 
 pytestmark = pytest.mark.browser
 DAY = "/people/me/day/2026-03-02/"
@@ -52,6 +53,18 @@ def test_day_week_and_trends_by_keyboard(site, person, days):
     page.keyboard.press("Enter")
     site.follow("Heart rate")
     assert "bpm" in site.check().inner_text(".headline")
+
+
+def test_a_whole_day_and_its_bouts_by_keyboard(site, person):
+    store_whole_day(person, MONDAY)
+    timeline, subject, digest = stored_day(person, MONDAY)
+    timeline.rows[20 * 3600 : 21 * 3600] = blank_day(person, MONDAY).rows[0]
+    timeline.rows["marks"][20 * 3600 : 21 * 3600], timeline.rows["marks"][:600] = Mark.FAULTY, Mark.LOW_RATE
+    store_day(person, MONDAY, timeline, subject, digest)
+    site.sign_in(person)
+    assert "23:00 to 06:30" in site.check(DAY, name="whole-day").inner_text("#sleep")
+    site.follow("Bout by bout")
+    assert site.check(name="bouts").locator("tbody tr").count() == 2
 
 
 def test_charts_follow_light_and_dark_and_keep_text_as_text(site, person, days):

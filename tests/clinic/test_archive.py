@@ -91,7 +91,7 @@ def test_no_new_kind_of_record_is_forgotten():
         "notes",
     }
     exported |= {"participations", "activations", "calibrations", "chair_masses", "power_assists"}
-    not_theirs = {"patient_shares", "made_links"}
+    not_theirs = {"patient_shares", "made_links", "paired_tokens"}
     machinery = {"links", "jobs", "stale_spans", "logentry", "emailaddress", "authenticator"}
     assert {relation.name for relation in User._meta.related_objects} <= exported | not_theirs | machinery
 
