@@ -15,6 +15,7 @@ COPY --from=build /opt/actidote /opt/actidote
 ENV PATH=/opt/actidote/bin:$PATH
 ENV PYTHONUNBUFFERED=1
 ENV OMP_NUM_THREADS=1
+ENV ORT_DISABLE_TELEMETRY=1
 ENV DJANGO_SETTINGS_MODULE=actidote.settings
 ENV ACTIDOTE_DATA_DIR=/data
 ENV ACTIDOTE_ALIVE_FILE=/tmp/alive
