@@ -25,7 +25,7 @@ x-actidote: &actidote
 x-web: &web
   <<: *actidote
   healthcheck:
-    test: ["CMD", "python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
+    test: ["CMD", "python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz?web')"]
     interval: 20s
     timeout: 10s
     start_period: 2m

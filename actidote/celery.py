@@ -2,11 +2,13 @@
 
 import gc
 import os
+import signal
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from billiard import current_process
 from celery import Celery, signals
 from django.core.exceptions import ImproperlyConfigured
 from django.db import close_old_connections
@@ -19,6 +21,7 @@ from actidote.production import refuse_to_start, start_service
 # Neither a long file nor a training holds up live days. A worker that names no queue takes all.
 QUEUES = {"analyse": "days", "read": "files", "recompute": "upkeep", "train": "training"}
 _UPKEEP = "upkeep"
+_GRACE_S = 10  # Then Celery kills a process that could not even end itself at its time limit.
 
 try:
     _SWEEP_EVERY_S = env.lease_s() / 4
@@ -63,6 +66,7 @@ def _keep_djangos_logging(**_: Any) -> None:
 
 @signals.worker_init.connect
 def _load_before_forking(**_: Any) -> None:
+    sweep.time_limit = import_module("ingestion.jobs").time_limit_s("sweep")
     import_module("analytics.sweep")
     import_module("analytics.analyse_job")
     import_module("ingestion.read_job")
@@ -86,7 +90,13 @@ def run_job(kind: str, target: int) -> None:
 
     with jobs.logged(f"Taking job {kind} {target}"):
         close_old_connections()
-        jobs.run(kind, target)
+        jobs.run(kind, target, _end_this_process)
+
+
+def _end_this_process() -> None:
+    """Nothing else frees one that is blocked in a call. Celery starts another in its place."""
+    if current_process().daemon:  # One of the pool, and not the worker itself.
+        os.kill(os.getpid(), signal.SIGKILL)
 
 
 @app.task(name="sweep")
@@ -98,4 +108,7 @@ def sweep() -> None:
 
 
 def send(kind: str, target: int, delay_s: float) -> None:
-    app.send_task("run_job", (kind, target), countdown=delay_s or None, queue=QUEUES[kind], ignore_result=True)
+    from ingestion.jobs import time_limit_s
+
+    options = {"queue": QUEUES[kind], "time_limit": time_limit_s(kind) + _GRACE_S, "ignore_result": True}
+    app.send_task("run_job", (kind, target), countdown=delay_s or None, **options)

@@ -27,6 +27,7 @@ ACTIDOTE_LISTEN_HOST = env.text("ACTIDOTE_LISTEN_HOST")  # Set by `actidote serv
 ACTIDOTE_VALID_DAY_HOURS = env.number("ACTIDOTE_VALID_DAY_HOURS", 10, 0, 24)
 ACTIDOTE_LIVE_DELAY_S = env.number("ACTIDOTE_LIVE_DELAY_S", 30, 0, 3600)
 ACTIDOTE_LEASE_S = env.lease_s()
+ACTIDOTE_JOB_LIMIT_S = env.number("ACTIDOTE_JOB_LIMIT_S", 120, 1, 86_400)
 ACTIDOTE_REQUEST_BURST = env.whole_number("ACTIDOTE_REQUEST_BURST", 100_000, 1, 10**9)
 ACTIDOTE_REQUESTS_PER_S = env.number("ACTIDOTE_REQUESTS_PER_S", 20, 0.001, 10**6)
 ACTIDOTE_KEEP_SAMPLES_DAYS = env.whole_number("ACTIDOTE_KEEP_SAMPLES_DAYS", 0, 0, 36_500)  # 0 is for ever.
@@ -75,6 +76,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "accounts.middleware.SignedInMiddleware",
+    "dashboard.versions.RefuseNewerResults",
 ]
 ROOT_URLCONF = "actidote.urls"
 WSGI_APPLICATION = "actidote.wsgi.application"
@@ -143,7 +145,7 @@ if env.text("ACTIDOTE_S3_BUCKET"):
     if not env.text("ACTIDOTE_SECRET_KEY"):  # Each machine would make its own, and refuse the others' models.
         raise ImproperlyConfigured(f"With S3, set ACTIDOTE_SECRET_KEY. {production.MAKE_A_SECRET}")
     STORAGES["default"] = {
-        "BACKEND": "storages.backends.s3.S3Storage",
+        "BACKEND": "ingestion.bucket.BucketStorage",
         "OPTIONS": {
             "bucket_name": env.text("ACTIDOTE_S3_BUCKET"),
             "endpoint_url": env.address("ACTIDOTE_S3_ENDPOINT", ("https", "http"), "https://s3.example.org") or None,

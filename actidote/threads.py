@@ -1,17 +1,61 @@
 """Threads that run the jobs where there is no Redis."""
 
+import ctypes
+import logging
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, InvalidStateError, wait
+from contextlib import suppress
+from functools import partial
 
 from django.conf import settings
-from django.db import close_old_connections
+from django.db import close_old_connections, connection
 from django.utils import timezone
 
 from analytics.sweep import sweep
 from ingestion import jobs
 
+logger = logging.getLogger(__name__)
+
 _POLL_S = 1
+_SIDE_BY_SIDE = 3  # Slow jobs of one kind. Trainings always take turns.
 _wake_ups: list[threading.Event] = []
+
+
+class _Abandoned(BaseException):
+    """Not an `Exception`, so that no handler of the work takes it for a failure and carries on."""
+
+
+class _Apart:
+    """Work on a thread of its own, which can be left behind if it blocks."""
+
+    def __init__(self, name: str, work: Callable[[Callable[[], None]], object]) -> None:
+        self.outcome: Future[object] = Future()
+        self._thread = threading.Thread(target=self._run, args=[work], name=name, daemon=True)
+        self._thread.start()
+
+    def ends_within(self, seconds: float) -> bool:
+        """Raises what the work raised."""
+        if ended := bool(wait([self.outcome], seconds).done):
+            self.outcome.result()
+        return ended
+
+    def abandon(self) -> None:
+        """No thread can be killed. It ends at its next line of Python, so a blocked one once its call returns."""
+        with suppress(InvalidStateError):
+            self.outcome.set_result(None)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(self._thread.ident or 0), ctypes.py_object(_Abandoned)
+            )
+
+    def _run(self, work: Callable[[Callable[[], None]], object]) -> None:
+        with suppress(_Abandoned, InvalidStateError):
+            try:
+                self.outcome.set_result(work(self.abandon))
+            except Exception as error:
+                self.outcome.set_exception(error)
+            finally:
+                connection.close()
 
 
 def wake(kind: str, target: int, delay_s: float) -> None:
@@ -24,15 +68,28 @@ def start() -> None:
 
     With Celery only the sweep runs here, so that a trial needs no beat.
     """
-    _repeat("sweep", sweep, settings.ACTIDOTE_LEASE_S / 4, threading.Event())
+    _repeat("sweep", _sweep, settings.ACTIDOTE_LEASE_S / 4, threading.Event())
     for kind in [] if settings.REDIS_URL else settings.ACTIDOTE_JOBS:
         _wake_ups.append(threading.Event())
-        _repeat(kind, lambda kind=kind: _run_ready(kind), _POLL_S, _wake_ups[-1])  # type: ignore[misc]
+        _repeat(kind, partial(_run_ready, kind, []), _POLL_S, _wake_ups[-1])
 
 
-def _run_ready(kind: str) -> None:
+def _sweep() -> None:
+    work = _Apart("sweep", lambda _: sweep())
+    if not work.ends_within(jobs.time_limit_s("sweep")):
+        logger.error("The sweep passed its time limit, and begins again. Check the storage.")
+        work.abandon()
+
+
+def _run_ready(kind: str, slow: list[_Apart]) -> None:
+    """One at a time, but the next does not wait longer than a lease for a slow one."""
     while job := jobs.ready(timezone.now()).filter(kind=kind).first():
-        jobs.run(kind, job.target)
+        slow[:] = [work for work in slow if not work.outcome.done()]
+        if len(slow) >= (1 if kind == "train" else _SIDE_BY_SIDE):
+            return
+        work = _Apart(f"{kind} {job.target}", partial(jobs.run, kind, job.target))
+        if not work.ends_within(settings.ACTIDOTE_LEASE_S):
+            slow.append(work)
 
 
 def _repeat(name: str, work: Callable[[], None], every_s: float, wake_up: threading.Event) -> None:

@@ -80,7 +80,9 @@ def erase(path: str) -> None:
 def empty_trash() -> None:
     due = Trash.objects.filter(due_at__lte=timezone.now())  # Before the hold is looked for, so no backup needs these.
     if not _held():
-        _delete(due[:2000])
+        items = list(due[:2000])
+        for at in range(0, len(items), 100):  # A sweep that meets its time limit keeps what it has done.
+            _delete(items[at : at + 100])
 
 
 def _held() -> bool:

@@ -2,16 +2,19 @@
 
 import errno
 import logging
+import sys
 import threading
+import time
 import traceback
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from importlib import import_module
 
 from django.conf import settings
+from django.core.cache import cache
 from django.db import Error as DatabaseError
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, Q, QuerySet, Value
@@ -20,6 +23,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from ingestion.models import Job
+from ingestion.refusals import is_from_s3, storage_refusal
 
 logger = logging.getLogger(__name__)
 
@@ -28,7 +32,9 @@ LEASE = timedelta(seconds=settings.ACTIDOTE_LEASE_S)  # Renewed while the job ru
 _RETRY_AFTER = LEASE / 4
 _RESEND_AFTER = LEASE * 3 / 4
 _OUTAGE_ERRNOS = {errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EIO, errno.ESTALE}
-_S3_PACKAGES = ("boto3", "botocore", "s3transfer")
+_LONGER = {"read": 15, "train": 180, "sweep": 5}  # Times ACTIDOTE_JOB_LIMIT_S.
+_REFUSAL, _REFUSAL_KEPT_S = "storage-refusal", 600
+OVERRAN = "The work did not end within its time limit. An admin can check the storage, or raise ACTIDOTE_JOB_LIMIT_S."
 DIED = "The work stopped its worker each time it was tried, so it was set aside. An admin can look into it."
 
 
@@ -108,8 +114,15 @@ def resend() -> None:
         Job.objects.filter(pk=job.pk).update(sent_at=now)
 
 
-def run(kind: str, target: int) -> bool:
-    """Runs the job if it is ready and nobody else has it, and says whether it did."""
+def time_limit_s(kind: str) -> float:
+    return float(settings.ACTIDOTE_JOB_LIMIT_S * _LONGER.get(kind, 1))
+
+
+def run(kind: str, target: int, abandon: Callable[[], None] | None = None) -> bool:
+    """Runs the job if it is ready and nobody else has it, and says whether it did.
+
+    At its time limit it loses its claim and that try, and another thread calls `abandon` to free the runner.
+    """
     now, mine = timezone.now(), uuid.uuid4()
     claimed = ready(now).filter(kind=kind, target=target)
     if not claimed.update(claim=mine, lease_until=now + LEASE, due_at=None, sent_at=None, tries=F("tries") + 1):
@@ -123,7 +136,7 @@ def run(kind: str, target: int) -> bool:
             logger.error("Job %s %s stopped its worker %s times, and is set aside.", kind, target, MOST_TRIES)
             _give_up(claim, DIED)
             return True
-        with _heartbeat(claim):
+        with _heartbeat(claim, abandon):
             import_module(settings.ACTIDOTE_JOBS[kind]).run(claim)
         if not claim.row.filter(due_at=None).delete()[0]:
             _release(claim, tries=0)
@@ -148,15 +161,25 @@ def is_outage(error: BaseException) -> bool:
     return (
         isinstance(error, OperationalError | InterfaceError | ConnectionError)
         or (isinstance(error, OSError) and error.errno in _OUTAGE_ERRNOS)
-        or type(error).__module__.startswith(_S3_PACKAGES)
+        or is_from_s3(error)
     )
 
 
 def log_failure(what: str, error: BaseException) -> str:
     """Logs where it failed, but not the message, which can quote samples. Returns a reason for the person."""
+    if refusal := storage_refusal(error):
+        logger.error("%s failed. %s", what, refusal)
+        with suppress(DatabaseError):
+            cache.set(_REFUSAL, refusal, _REFUSAL_KEPT_S)
+        return refusal
     frames = traceback.format_tb(error.__traceback__, -1 if is_outage(error) else None)  # An outage fails every call.
     logger.error("%s failed with %s\n%s", what, type(error).__name__, "".join(frames).rstrip())
     return f"Something went wrong on our side ({type(error).__name__}). Try it again, or tell your admin."
+
+
+def recent_refusal() -> str:
+    """Why the storage refused some process lately, if it did."""
+    return str(cache.get(_REFUSAL, ""))
 
 
 @contextmanager
@@ -179,12 +202,25 @@ def _after_error(claim: Claim, error: Exception) -> None:
             return
         reason = log_failure(f"Job {job.kind} {job.target}", error)
         if is_outage(error):
-            waiting = f"Waiting for the storage or the database ({type(error).__name__})."
+            waiting = storage_refusal(error) or f"Waiting for the storage or the database ({type(error).__name__})."
             _release(claim, tries=job.tries - 1, error=waiting, wait=_RETRY_AFTER)
-        elif job.tries < MOST_TRIES:
-            _release(claim, tries=job.tries, error=reason, wait=_RETRY_AFTER)
         else:
-            _give_up(claim, reason)
+            _lose_a_try(claim, reason)
+
+
+def _after_overrun(claim: Claim, thread_id: int) -> None:
+    frame = sys._current_frames().get(thread_id)
+    where = "".join(traceback.format_stack(frame)).rstrip() if frame else ""
+    logger.error("Job %s %s passed its time limit at\n%s", claim.job.kind, claim.target, where)
+    with suppress(DatabaseError, LostClaim):  # Then the lease runs out, and the sweep finds the job.
+        _lose_a_try(claim, OVERRAN)
+
+
+def _lose_a_try(claim: Claim, reason: str) -> None:
+    if claim.job.tries < MOST_TRIES:
+        _release(claim, tries=claim.job.tries, error=reason, wait=_RETRY_AFTER)
+    else:
+        _give_up(claim, reason)
 
 
 def _release(claim: Claim, tries: int, error: str = "", wait: timedelta | None = None) -> None:
@@ -211,11 +247,19 @@ def _dispatch(kind: str, target: int, delay_s: float) -> bool:
 
 
 @contextmanager
-def _heartbeat(claim: Claim) -> Iterator[None]:
-    finished = threading.Event()
+def _heartbeat(claim: Claim, abandon: Callable[[], None] | None) -> Iterator[None]:
+    finished, worker = threading.Event(), threading.get_ident()
+    ends = time.monotonic() + time_limit_s(claim.job.kind)
 
     def renew() -> None:
-        while not finished.wait(LEASE.total_seconds() / 4):
+        while not finished.wait(min(LEASE.total_seconds() / 4, ends - time.monotonic())):
+            if time.monotonic() >= ends:
+                try:
+                    return _after_overrun(claim, worker)
+                finally:
+                    connection.close()
+                    if abandon and not finished.is_set():
+                        abandon()
             with suppress(DatabaseError):
                 claim.row.update(lease_until=timezone.now() + LEASE)
             connection.close()

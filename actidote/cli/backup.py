@@ -40,6 +40,7 @@ def naming(file: str, consequence: str) -> Iterator[None]:
     from django.db import Error as DatabaseError
 
     from ingestion.jobs import is_outage
+    from ingestion.refusals import storage_refusal
 
     try:
         yield
@@ -48,7 +49,7 @@ def naming(file: str, consequence: str) -> Iterator[None]:
     except Exception as error:
         if not (isinstance(error, OSError | DatabaseError) or is_outage(error)):
             raise
-        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+        cause = storage_refusal(error).rstrip(".") or getattr(error, "strerror", None) or str(error).partition("\n")[0]
         raise BadInput(f"{file}: {cause}. {consequence}; mend that and run it again.") from None
 
 

@@ -1,1 +1,1 @@
-"""Seven faults under live load: `python -m benchmarks.faults`."""
+"""Eight faults under live load: `python -m benchmarks.faults`."""

@@ -1,4 +1,4 @@
-"""Seven faults under live load, each compared with an undisturbed run; then a backup under load, and its restore."""
+"""Eight faults under live load, each compared with an undisturbed run; then a backup under load, and its restore."""
 
 import argparse
 import signal

@@ -1,4 +1,4 @@
-"""The seven faults. Each makes sure that it struck, and says how."""
+"""The eight faults. Each makes sure that it struck, and says how."""
 
 import os
 import signal
@@ -9,11 +9,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import requests
+
 from benchmarks import phones
 from benchmarks.faults.load import PATIENCE_S, Device, Installation, Load
 from benchmarks.stack import Stack
 from ingestion.parquet import to_parquet
 from tests.running.processes import eventually
+
+_SHORT_LIMIT_S = 8
 
 
 class Failed(Exception):
@@ -141,6 +145,33 @@ def send_a_deadly_file(stack: Stack, load: Load) -> str:
     return f"it killed {deaths} worker processes and was set aside, while other files were read"
 
 
+def block_a_job(stack: Stack, load: Load) -> str:
+    """Unlike a frozen process, a blocked one goes on renewing its lease."""
+    site = installation_of(stack)
+
+    def health() -> int:
+        return requests.get(f"{stack.address_of('web')}/healthz", timeout=PATIENCE_S).status_code
+
+    stack.kill("worker")
+    load.carry_on()
+    age = "UPDATE ingestion_job SET due_at = now() - interval '6 min' WHERE kind = 'analyse' RETURNING 1"
+    eventually(lambda: site.query(age), PATIENCE_S)
+    expect(health() == 503, "health did not show a queue that nobody works off")
+    os.mkfifo(site.data_dir / "pipe")
+    (site.data_dir / "caught.worker").write_text("")
+    (site.data_dir / "trap.worker").touch()
+    stack.own_env["worker"] = {"ACTIDOTE_JOB_LIMIT_S": str(_SHORT_LIMIT_S)}
+    stack.start("worker")
+    pid = eventually((site.data_dir / "caught.worker").read_text, PATIENCE_S).split()[0]
+    eventually(lambda: not Path("/proc", pid).exists(), PATIENCE_S)
+    (site.data_dir / "pipe").unlink()
+    expect("passed its time limit" in stack.log("worker"), "the process ended, but not by its time limit")
+    eventually(lambda: health() == 200, PATIENCE_S)
+    return (
+        f"health showed the stuck queue; a job blocked on a file, and its process was replaced after {_SHORT_LIMIT_S} s"
+    )
+
+
 def _freeze(stack: Stack, load: Load, *services: str) -> list[tuple[int, str]]:
     """A process of each service, stopped between storing a file and storing its row; and that file."""
     folder, caught = stack.folder / "data", []
@@ -162,4 +193,5 @@ FAULTS = (
     fill_the_disk,
     two_workers_on_one_day,
     send_a_deadly_file,
+    block_a_job,
 )

@@ -1,4 +1,4 @@
-"""What the services run in a fault run only: a storage that freezes a process mid-way, and a deadly reader."""
+"""What the services run in a fault run only: a storage that freezes or blocks a process, and a deadly reader."""
 
 import errno
 import os
@@ -13,6 +13,7 @@ from ingestion.models import Recording
 
 POISON = "poison.parquet"
 FULL = settings.DATA_DIR / "full"  # Stands in for a full disk where none can be mounted.
+PIPE = settings.DATA_DIR / "pipe"  # Nobody writes to it, so reading it never ends.
 give_up = read_job.give_up
 
 
@@ -29,6 +30,8 @@ class TrappedStorage(DurableStorage):
         except FileNotFoundError:
             return saved
         trap.with_stem("caught").write_text(f"{os.getpid()} {saved}")
+        if PIPE.exists():
+            PIPE.read_bytes()
         os.kill(os.getpid(), signal.SIGSTOP)
         return saved
 

@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from accounts.models import BodyMass
 from analytics.sweep import last_swept_at
+from ingestion.jobs import recent_refusal
 from ingestion.models import Batch, Job, Part, StaleSpan
 
 KINDS = {"analyse": "Working out days", "read": "Reading files", "train": "Training", "recompute": "Redoing all days"}
@@ -31,6 +32,16 @@ class Queue:
     retrying: int = 0
     failed: int = 0
     longest_wait_s: float = 0
+    longest_retry_s: float = 0
+
+    @property
+    def late(self) -> bool:
+        """A training may wait for as long as another runs."""
+        return self.longest_wait_s > _LATE_S and not (self.kind == "train" and self.running)
+
+    @property
+    def stuck(self) -> bool:
+        return self.late or (self.longest_retry_s > _LATE_S and not self.running)
 
     @property
     def label(self) -> str:
@@ -50,16 +61,18 @@ class Facts:
     sample_bytes: int
     database_bytes: int
     free_bytes: int | None  # None on S3.
+    storage_refusal: str = ""
 
     @property
     def troubles(self) -> list[str]:
         """What an admin should act on, each with its cure."""
         checks = {
+            self.storage_refusal: self.storage_refusal,
             "No sweep has run for a while, so lost jobs stay lost. Check that beat, a worker and Redis are running.": (
                 self.swept_ago_s is None or self.swept_ago_s > max(_LATE_S, settings.ACTIDOTE_LEASE_S)
             ),
             "Work has waited for over five minutes. Check that its worker is running, or add workers.": any(
-                queue.longest_wait_s > _LATE_S for queue in self.queues if queue.kind != "train"
+                queue.late for queue in self.queues
             ),
             "Some work keeps being tried again. Check the storage, and the workers' logs.": any(
                 queue.retrying for queue in self.queues
@@ -80,7 +93,7 @@ def gather() -> Facts:
     without_mass = StaleSpan.objects.exclude(Exists(BodyMass.objects.filter(person=OuterRef("person"))))
     files, size = cache.get("stored-samples") or _stored_samples()
     return Facts(
-        queues=_queues(),
+        queues=queues(),
         staged_batches=staged["count"],
         oldest_staged_s=(now - (staged["oldest"] or now)).total_seconds(),
         stale_spans=StaleSpan.objects.filter(error="").count(),
@@ -91,10 +104,11 @@ def gather() -> Facts:
         sample_bytes=size,
         database_bytes=_database_bytes(),
         free_bytes=_free_bytes(),
+        storage_refusal=recent_refusal(),
     )
 
 
-def _queues() -> list[Queue]:
+def queues() -> list[Queue]:
     now, alive = timezone.now(), Q(failed_at=None)
     waiting = alive & (Q(claim=None) | Q(lease_until__lt=now))
     rows = Job.objects.values("kind").annotate(
@@ -103,12 +117,14 @@ def _queues() -> list[Queue]:
         retrying=Count("pk", filter=alive & ~Q(error="")),
         failed=Count("pk", filter=~alive),
         since=Min(Coalesce("lease_until", "due_at"), filter=waiting),
+        retried_since=Min("created_at", filter=alive & ~Q(error="")),
     )
     found = {}
     for row in rows:
         counts: dict[str, Any] = dict(row)
         wait_s = (now - (counts.pop("since") or now)).total_seconds()
-        found[row["kind"]] = Queue(**counts, longest_wait_s=max(wait_s, 0))
+        retry_s = (now - (counts.pop("retried_since") or now)).total_seconds()
+        found[row["kind"]] = Queue(**counts, longest_wait_s=max(wait_s, 0), longest_retry_s=retry_s)
     return [found.get(kind, Queue(kind)) for kind in KINDS]
 
 

@@ -1,3 +1,4 @@
+import uuid
 from datetime import timedelta
 
 import pytest
@@ -97,3 +98,24 @@ def test_the_sweep_goes_on_after_a_step_that_fails(as_admin, monkeypatch):
     monkeypatch.setattr(retention, "expire_samples", raising(KeyError()))
     sweep()
     assert "actidote_sweep_age_seconds" in gauges(as_admin)
+
+
+def test_health_shows_a_stuck_queue_but_not_to_the_proxy(client, person):
+    upload(person)
+    assert client.get("/healthz").json() == {"status": "ok"}
+    long_ago = timezone.now() - timedelta(minutes=6)
+    for state in ({"due_at": long_ago}, {"due_at": timezone.now(), "created_at": long_ago, "error": "Waiting"}):
+        Job.objects.update(**state)
+        answer = client.get("/healthz")
+        assert (answer.status_code, answer.json()["stuck"]) == (503, ["read"])
+        assert client.get("/healthz?web").status_code == 200
+    Job.objects.update(error="")
+    jobs.run_all()
+    assert client.get("/healthz").status_code == 200
+
+
+def test_a_training_may_wait_for_another_but_not_for_nothing(client, db):
+    Job.objects.create(kind="train", target=1, due_at=timezone.now() - timedelta(hours=1))
+    assert client.get("/healthz").status_code == 503
+    Job.objects.create(kind="train", target=2, claim=uuid.uuid4(), lease_until=timezone.now() + jobs.LEASE)
+    assert client.get("/healthz").status_code == 200
