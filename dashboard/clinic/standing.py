@@ -68,7 +68,10 @@ class Standing:
         if not self.recent_days and not self.so_far:
             return "No data in these days"
         if self.measured_differently:
-            return "The method, model, sensors or calibration changed, so a change in activity cannot be judged yet"
+            return (
+                "The method, model, sensors or calibration changed, "
+                f"so a fall or rise in the last {RECENT_DAYS} days cannot be judged yet"
+            )
         if not alerts.can_compare(self.recent, self.earlier):
             return "Too few valid days to judge a change"
         return "No alert"

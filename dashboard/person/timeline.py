@@ -216,5 +216,6 @@ def _sentence(recorded: Timeline, bar_s: int, zone: tzinfo) -> str:
     first, last = clock_span(recorded.start_s, recorded.end_s, zone).split("–")
     holes = {"not worn": activity == Activity.NOT_WORN.value, "without data": activity == Activity.ABSENT.value}
     lost = [f"{units.duration(int(at.sum()) / 60)} {what}" for what, at in holes.items() if at.any() and activity.any()]
-    text = f"From {first} to {last}" + (f", with {labels.listed(lost)}." if lost else ".")
+    span = "The whole day" if first == last and len(activity) > 3600 else f"From {first} to {last}"
+    text = span + (f", with {labels.listed(lost)}." if lost else ".")
     return f"{text} Each bar covers {units.duration(bar_s / 60)}." if bar_s else text

@@ -83,9 +83,11 @@ def test_a_crowded_report_prints_on_two_pages(site, ward, person, length, tmp_pa
         add_report(person, start + timedelta(minutes=n), start + timedelta(minutes=n + 1), code)
     days = list(person.days.order_by("date"))
     for n, day in enumerate(days):
-        day.summary |= everything_in_use(day.summary, n)
+        day.summary |= everything_in_use(day.summary, n) | ({"sensors": ["chair"]} if day in days[-35:] else {})
     Day.objects.bulk_update(days, ["summary"])
+    pair(person, "wrist", sent=4)
     page = site.open(f"/people/user1/report/?from={person.today() - timedelta(days=length)}")
+    assert all(title in page.inner_text("main") for title in ("Fall in activity", "Rise in pushes", "Silent device"))
     for paper in ("A4", "Letter"):
         printed = page.pdf(format=paper, path=tmp_path / f"report-{length}-{paper}.pdf")
         assert len(re.findall(rb"/Type /Page\b", printed)) == 2, paper
@@ -103,10 +105,10 @@ def everything_in_use(summary, n):
         "capped_minutes": 1,
         "low_rate_minutes": 1,
         "faulty_minutes": 1,
-        "method_version": 1 + (n > 150),
+        "method_version": 1 + (n > 120),
         "sleep_minutes": 30,
         "speed_m_s": 1,
         "pushes_per_100_m": 90,
-        "activity_minutes": summary["activity_minutes"] | {"vehicle": 20, "walking": 5},
+        "activity_minutes": summary["activity_minutes"] | {"vehicle": 20, "walking": 5, "sleep": 30},
         "gyroscope_clipped_minutes": 1,
     }
