@@ -10,13 +10,13 @@ import orjson
 from django.core.files import File
 from numpy.typing import NDArray
 
+from ingestion.faults.packets import end_to_end
 from ingestion.readers import formats
-from ingestion.readers.checks import EARLIEST_US, EPOCH, FUTURE_YEARS, LARGEST, LOWEST_BPM, YEAR_US
+from ingestion.readers.common.checks import EARLIEST_US, EPOCH, FUTURE_YEARS, LARGEST, LOWEST_BPM, YEAR_US
+from ingestion.readers.common.json_nesting import Nesting
+from ingestion.readers.common.plausibility import MotionEvidence
 from ingestion.readers.errors import BadInput, OverLimit
-from ingestion.readers.json_nesting import Nesting
-from ingestion.readers.plausibility import MotionEvidence
-from ingestion.readers.streams import COLUMNS, US_PER_S, Stream
-from ingestion.samples import join
+from ingestion.readers.streams import COLUMNS, US_PER_S, ReadOptions, Stream
 from ingestion.uploads import local_path
 
 MAX_CHUNK_SAMPLES = 1_000_000
@@ -25,6 +25,7 @@ _BEYOND_DOUBT_M_S2 = (3, 400)  # A short chunk can be all of one jolt, so only a
 
 
 def parse_chunk(body: bytes) -> list[Stream]:
+    """Rows keep their order, which is what shows a packet, or a clock that stepped back."""
     if not body.strip():
         raise BadInput("The chunk is empty. Send JSON with a list for `time` and one for each column.")
     streams = _from_json(body) if body.lstrip()[:1] in b"{[" else _from_file(body)
@@ -45,7 +46,7 @@ def refuse_wrong_unit(stream: Stream) -> None:
 
 def _from_file(body: bytes) -> list[Stream]:
     with local_path(File(io.BytesIO(body))) as path:
-        reading = formats.read(path)
+        reading = formats.read(path, ReadOptions(is_piece=True))
         if not reading.has_start:
             raise BadInput("The chunk counts time from zero. Send seconds since 1970, or ISO 8601.")
         blocks: list[Stream] = []
@@ -54,7 +55,7 @@ def _from_file(body: bytes) -> list[Stream]:
             _refuse_too_many(sum(map(len, blocks)))
     if any(block.on_watch for block in blocks):
         raise BadInput("A session has one placement. Send an export with a watch's samples to /api/v1/uploads/.")
-    return [join(own) for sensor in COLUMNS if (own := [block for block in blocks if block.sensor == sensor])]
+    return [end_to_end(own) for sensor in COLUMNS if (own := [block for block in blocks if block.sensor == sensor])]
 
 
 def _from_json(body: bytes) -> list[Stream]:
@@ -74,7 +75,7 @@ def _from_json(body: bytes) -> list[Stream]:
             if sensor == "heart_rate":
                 sound &= values[:, 0] >= LOWEST_BPM
             if sound.any():
-                streams.append(join([Stream(sensor, time_us[sound], values[sound].astype(np.float32))]))
+                streams.append(Stream(sensor, time_us[sound], values[sound].astype(np.float32)))
     _refuse_too_many(sum(map(len, streams)))
     return streams
 

@@ -36,6 +36,13 @@ class Recording(models.Model):
     expected_chunks = models.PositiveIntegerField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
     received_at = models.DateTimeField(auto_now_add=True)
+    uploaded_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")  # None for a device's.
+    given_units = models.JSONField(default=dict)
+    # How a file was read, or None where that was not noted. Both are empty where the file itself leaves no doubt.
+    read_zone = models.CharField(max_length=64, null=True)  # noqa: DJ001
+    unit_factors = models.JSONField(null=True)
+    repairs = models.JSONField(null=True)  # A `Repairs`.
+    settled = models.BooleanField(default=True)  # False while its calibration and its offset are owed.
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["person", "origin", "key"], name="one_recording_a_key")]
@@ -43,6 +50,7 @@ class Recording(models.Model):
             models.Index(fields=["received_at"], condition=Q(state="open"), name="open_recordings"),
             models.Index(fields=["received_at"], condition=~Q(original=""), name="kept_originals"),
             models.Index(fields=["person", "received_at"], condition=Q(token=None), name="uploaded_by_hand"),
+            models.Index(fields=["person"], condition=Q(settled=False), name="unsettled_recordings"),
         ]
 
 
@@ -65,10 +73,14 @@ class Batch(models.Model):
     leftover = models.BooleanField(default=False)  # Motion that still waits for its gravity, or the reverse.
     sensor = models.CharField(max_length=12, blank=True)  # With one the payload is Parquet; else a live message.
     payload = models.BinaryField()
+    number = models.PositiveIntegerField(null=True)  # Of its chunk.
 
 
 class Part(models.Model):
-    """A Parquet file with what one sensor of one recording gave in one UTC hour."""
+    """A Parquet file with what one sensor of one recording gave in one hour of its own clock.
+
+    `first_us` and `last_us` are the times that the analysis sees, after any repair of that clock.
+    """
 
     person = models.ForeignKey(User, models.CASCADE, related_name="parts", db_index=False)
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="parts")
@@ -83,14 +95,22 @@ class Part(models.Model):
     size_bytes = models.PositiveBigIntegerField()
     path = models.CharField(max_length=200, blank=True)  # Blank once the samples have expired.
     written_at = models.DateTimeField(auto_now=True)
+    step_us = models.BigIntegerField(default=0)  # How far the clock had stepped back by then.
+    judged = models.BooleanField(default=False)  # Whether the next three are up to date.
+    findings = models.JSONField(null=True)  # A `Findings`, but for its trace.
+    trace = models.BinaryField(default=b"")
+    faulty_s = models.PositiveIntegerField(default=0)
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["recording", "sensor", "on_watch", "hour_s"], name="one_part_an_hour")
+            models.UniqueConstraint(
+                fields=["recording", "sensor", "on_watch", "hour_s", "step_us"], name="one_part_an_hour"
+            )
         ]
         indexes = [
             models.Index(fields=["person", "hour_s"], name="parts_by_time"),
             models.Index(fields=["hour_s"], condition=~Q(path=""), name="parts_that_can_expire"),
+            models.Index(fields=["person", "hour_s"], condition=Q(faulty_s__gt=0), name="faulty_parts"),
         ]
 
 

@@ -2,40 +2,49 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import partial
 from typing import cast
 
-import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db.models import F, Q, QuerySet
 
+from ingestion.faults.findings import Findings
+from ingestion.faults.offsets import FARTHEST_S
+from ingestion.faults.packets import LONGEST_PERIOD_US, rate_hz
+from ingestion.faults.repairs import Repairs
+from ingestion.faults.series import Series
+from ingestion.faults.steps import MOST_STEPPED_S
 from ingestion.files import NewFiles
 from ingestion.models import Part, Recording
 from ingestion.parquet import from_parquet, to_parquet
 from ingestion.readers.streams import US_PER_S, Sensor, Stream
-from ingestion.samples import HOUR_S, UNUSED, has_watch_motion, join, merge, place
+from ingestion.samples import HOUR_S, UNUSED, MendedSamples, has_watch_motion, place
+
+_MOVED_S = FARTHEST_S + 2 * HOUR_S  # No offset, with its drift, takes a sample further from its own hour.
 
 
-def write_part(files: NewFiles, recording: Recording, hour_s: int, stream: Stream) -> Part:
+def write_part(files: NewFiles, recording: Recording, hour_s: int, stream: Stream, step_us: int = 0) -> Part:
     """Stores an hour's sorted samples. The row is the caller's to save, and `place_parts` then gives its placement."""
     content = to_parquet(stream)
-    steps_us = np.diff(stream.time_us[:2000])
     return Part(
         person_id=recording.person_id,
         recording=recording,
         sensor=stream.sensor,
         on_watch=stream.on_watch,
         hour_s=hour_s,
-        first_us=int(stream.time_us[0]),
-        last_us=int(stream.time_us[-1]),
+        step_us=step_us,
+        first_us=int(stream.time_us[0]) + step_us,
+        last_us=int(stream.time_us[-1]) + step_us,
         samples=len(stream),
-        rate_hz=US_PER_S / float(np.median(steps_us)) if len(steps_us) else 0,
+        rate_hz=rate_hz(stream.time_us[:2000]),
         size_bytes=len(content),
         path=files.save(ContentFile(content), ".parquet"),
     )
 
 
 def read_part(part: Part) -> Stream:
+    """As the samples came: on the sensor's own clock, and faulty ones too."""
     with default_storage.open(part.path) as file:
         return from_parquet(file.read(), cast(Sensor, part.sensor), part.on_watch)
 
@@ -57,26 +66,59 @@ def place_parts(recording: Recording) -> list[Part]:
 
 
 def spans_of(parts: Iterable[Part]) -> list[tuple[int, int]]:
+    """In the times that the analysis sees."""
     return [(part.first_us // US_PER_S, part.last_us // US_PER_S + 1) for part in parts]
 
 
-def _within(part: Part, start_s: int, end_s: int) -> bool:
-    return part.first_us < end_s * US_PER_S and start_s * US_PER_S <= part.last_us
+def touching(start_s: int, end_s: int) -> Q:
+    """Parts that the analysis sees within this span. `hour_s` alone does not say: it is on the sensor's own clock."""
+    hours = Q(hour_s__gt=start_s - _MOVED_S - MOST_STEPPED_S, hour_s__lt=end_s + _MOVED_S)
+    return hours & Q(first_us__lt=end_s * US_PER_S, last_us__gte=start_s * US_PER_S)
 
 
-class StoredSamples:
+def series_of(
+    parts: QuerySet[Part], traces: bool = False, as_stored: bool = False
+) -> list[tuple[Series, dict[int, Part]]]:
+    """These parts as series, each with its parts by their hour.
+
+    A part that is owed a judging gets it when it is needed; `as_stored`, it has its former findings or is left out.
+    """
+    grouped: dict[tuple[int, str, bool, int], dict[int, Part]] = defaultdict(dict)
+    repairs = {}
+    for part in (parts if traces else parts.defer("trace")).annotate(repairs=F("recording__repairs")):
+        grouped[part.recording_id, part.sensor, part.on_watch, part.step_us][part.hour_s] = part
+        repairs[part.recording_id] = part.repairs
+    found = []
+    for (recording_id, sensor, _, step_us), own in sorted(grouped.items()):
+        placement, done = next(iter(own.values())).placement, Repairs.from_json(repairs[recording_id])
+        hours = [hour_s for hour_s, part in own.items() if part.findings or (part.path and not as_stored)]
+        series = Series(placement, cast(Sensor, sensor), hours, partial(_read_hour, own), step_us, done)
+        for hour_s, part in own.items():
+            if part.findings and (part.judged or as_stored or not part.path):
+                series.found[hour_s] = Findings.from_json(part.findings, bytes(part.trace) if traces else b"")
+        found.append((series, own))
+    return found
+
+
+def _read_hour(parts: dict[int, Part], hour_s: int) -> Stream:
+    part = parts[hour_s]
+    return read_part(part) if part.path else Stream.empty(cast(Sensor, part.sensor))
+
+
+class StoredSamples(MendedSamples):
     """`Samples` of one person, for reading within the span that is given here."""
 
     def __init__(self, person_id: int, start_s: int, end_s: int) -> None:
-        parts = Part.objects.filter(person_id=person_id, hour_s__gt=start_s - HOUR_S, hour_s__lt=end_s)
-        self._parts: dict[tuple[str, str, int], list[Part]] = defaultdict(list)
+        super().__init__()
+        parts = Part.objects.filter(touching(start_s - HOUR_S, end_s + HOUR_S), person_id=person_id)
         self.expired_spans: list[tuple[int, int]] = []
         self._spans: list[tuple[int, int]] = []
-        for part in parts.exclude(placement=UNUSED):
-            (self._spans if part.path else self.expired_spans).extend(spans_of([part]))
-            if part.path:
-                self._parts[part.placement, part.sensor, part.hour_s].append(part)
-        self._hour = lru_cache(maxsize=12)(self._read_hour)
+        for series, own in series_of(parts.exclude(placement=UNUSED)):
+            for hour_s, part in own.items():
+                (self._spans if part.path else self.expired_spans).extend(spans_of([part]))
+                slack_us = 0 if part.judged else LONGEST_PERIOD_US
+                if hour_s in series.hours:
+                    self._add(series, hour_s, part.first_us - slack_us, part.last_us + slack_us)
 
     @property
     def end_s(self) -> int:
@@ -85,14 +127,3 @@ class StoredSamples:
 
     def any_between(self, start_s: int, end_s: int) -> bool:
         return any(first < end_s and start_s < last for first, last in self._spans)
-
-    def read(self, placement: str, sensor: Sensor, start_s: int, end_s: int) -> Stream:
-        hours = [
-            self._hour(placement, sensor, hour_s).between(start_s * US_PER_S, end_s * US_PER_S)
-            for hour_s in range(start_s - start_s % HOUR_S, end_s, HOUR_S)
-            if any(_within(part, start_s, end_s) for part in self._parts.get((placement, sensor, hour_s), ()))
-        ]
-        return join(hours) if hours else Stream.empty(sensor)
-
-    def _read_hour(self, placement: str, sensor: Sensor, hour_s: int) -> Stream:
-        return merge([read_part(part) for part in self._parts[placement, sensor, hour_s]])

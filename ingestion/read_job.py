@@ -1,35 +1,44 @@
-"""The job that turns an uploaded file into parts, or moves a recording's parts to a start that was given later."""
+"""The job that turns an uploaded file into parts, or makes them anew under a corrected start, zone or unit."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from itertools import chain, islice
 
 from django.core.files.storage import default_storage
 
+from ingestion.corrections import from_parts
 from ingestion.files import NewFiles, discard, erase, person_folder
 from ingestion.jobs import Claim
 from ingestion.models import Part, Recording
-from ingestion.parts import place_parts, read_part, spans_of, write_part
+from ingestion.parts import place_parts, spans_of, write_part
 from ingestion.readers import formats
-from ingestion.readers.checks import NO_START
 from ingestion.readers.errors import BadInput
-from ingestion.readers.streams import US_PER_S, Reading, ReadOptions, Stream
+from ingestion.readers.streams import Reading, ReadOptions
+from ingestion.repairing import forget_settling
 from ingestion.samples import UNUSED, Spool
 from ingestion.stale import mark_stale
 from ingestion.uploads import local_path
+
+_NOBODYS_ZONE = "Etc/GMT+12"
 
 
 def run(claim: Claim) -> None:
     recording = Recording.objects.filter(pk=claim.target).select_related("person").first()
     if recording is None or recording.state == Recording.State.DONE:
         return
-    reading, parts, refusal = None, [], ""
+    reading, zone, parts, refusal = None, "", [], ""
     with ExitStack() as stack:
         files = stack.enter_context(NewFiles(person_folder(recording.person_id)))
         try:
-            reading = _from_original(recording, stack) if recording.original else _from_parts(recording)
+            reading, zone = _from_original(recording, stack) if recording.original else from_parts(recording)
             spool = stack.enter_context(Spool(reading.blocks))
-            parts = [write_part(files, recording, hour[2], spool.hour(*hour)) for hour in spool.hours]
+            parts = [
+                write_part(files, recording, hour_s, take.read(hour_s), take.step_us)
+                for takes in spool.takes.values()
+                for take in takes
+                for hour_s in take.hours
+            ]
+            reading.warnings += [text for text in spool.warnings if text not in reading.warnings]
         except BadInput as error:
             refusal = str(error)
         with claim.guard():
@@ -41,6 +50,7 @@ def run(claim: Claim) -> None:
             if reading is None or refusal:
                 now.state, now.error = Recording.State.FAILED, refusal
             else:
+                now.read_zone, now.unit_factors = zone, reading.unit_factors
                 _replace_parts(now, reading, parts)
             files.keep()
             # What may hold a position or a name never outlives its reading. Bare samples stay if some were left out.
@@ -57,32 +67,30 @@ def give_up(target: int, reason: str) -> None:
 
 
 def _request(recording: Recording) -> tuple[object, ...]:
-    return recording.original, recording.given_start, recording.given_timezone
+    return recording.original, recording.given_start, recording.given_timezone, recording.given_units
 
 
-def _from_original(recording: Recording, stack: ExitStack) -> Reading:
+def _from_original(recording: Recording, stack: ExitStack) -> tuple[Reading, str]:
+    """Also the zone that its times depend on, if any: read in another, its first sample then has another time."""
     original = stack.enter_context(default_storage.open(recording.original))
     path = stack.enter_context(local_path(original, recording.name))
-    return formats.read(path, ReadOptions(recording.given_timezone or recording.person.timezone, recording.given_start))
-
-
-def _from_parts(recording: Recording) -> Reading:
-    parts = list(recording.parts.order_by("first_us"))
-    if not parts or not all(part.path for part in parts):
-        raise BadInput(recording.error or "this file is no longer kept: upload it again")
-    had_start = any(part.placement != UNUSED for part in parts)
-    shift_us = 0
-    if recording.given_start:
-        shift_us = round(recording.given_start.timestamp() * US_PER_S) - (parts[0].first_us if had_start else 0)
-
-    def blocks() -> Iterator[Stream]:
-        return (replace(stream, time_us=stream.time_us + shift_us) for stream in map(read_part, parts))
-
-    warnings = [w for w in recording.warnings if not (recording.given_start and w == NO_START)]
-    return Reading(recording.format, blocks(), warnings, has_start=had_start or bool(recording.given_start))
+    zone, units = recording.given_timezone or recording.person.timezone, recording.given_units
+    options = ReadOptions(
+        zone, recording.given_start, acceleration_unit=units.get("acceleration"), gyroscope_unit=units.get("gyroscope")
+    )
+    reading = formats.read(path, options)
+    head = list(islice(reading.blocks, 1))
+    reading.blocks = chain(head, reading.blocks)
+    with suppress(BadInput):
+        elsewhere = next(formats.read(path, replace(options, timezone=_NOBODYS_ZONE)).blocks, None)
+        if head and elsewhere and elsewhere.time_us[0] == head[0].time_us[0]:
+            zone = ""
+    return reading, zone
 
 
 def _replace_parts(recording: Recording, reading: Reading, parts: list[Part]) -> None:
+    forget_settling(recording)
+    recording.repairs = None
     former = list(recording.parts.all())
     recording.parts.all().delete()
     discard(part.path for part in former)

@@ -2,7 +2,7 @@
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,11 +11,16 @@ from django.db import transaction
 from django.db.models import Max, Min, Sum
 
 from ingestion import jobs
+from ingestion.corrections import refuse_unlikely_unit, zone_read_in
+from ingestion.faults.notices import Notice, notices
+from ingestion.faults.repairs import Kind, Repairs
+from ingestion.faults.series import Series
 from ingestion.files import discard, erase
 from ingestion.models import Batch, Job, Part, Recording, StaleSpan
-from ingestion.parts import place_parts, spans_of
+from ingestion.parts import place_parts, series_of, spans_of
 from ingestion.readers.errors import BadInput
-from ingestion.readers.streams import US_PER_S
+from ingestion.readers.streams import US_PER_S, Sensor
+from ingestion.repairing import apply_repairs, forget_settling
 from ingestion.samples import UNUSED
 from ingestion.stale import ask_for_analysis, mark_stale
 from ingestion.uploads import file_key, queue_reading
@@ -69,7 +74,9 @@ def overviews(recordings: Sequence[Recording]) -> list[Overview]:
         owed = [span for span in stale if any(_overlap(span, stream) for stream in own)]
         if state == Recording.State.NEEDS_START:
             reason = NEEDS_START
-        elif state in (Recording.State.DONE, Recording.State.OPEN) and (owed or recording.pk in staged):
+        elif state in (Recording.State.DONE, Recording.State.OPEN) and (
+            owed or recording.pk in staged or (state == Recording.State.DONE and not recording.settled)
+        ):
             if error := next((span.error for span in owed if span.error), failure.error if failure else ""):
                 state, reason = Recording.State.FAILED, error
             else:
@@ -81,6 +88,7 @@ def overviews(recordings: Sequence[Recording]) -> list[Overview]:
 
 def correct_placement(recording: Recording, placement: str) -> None:
     with _changing(recording):
+        forget_settling(recording)
         recording.placement = placement
         if recording.kind == Recording.Kind.FILE:  # So that the file, sent again with either placement, is known.
             key = file_key(recording.key, placement)
@@ -95,11 +103,55 @@ def give_start(recording: Recording, start: datetime) -> None:
     with _changing(recording):
         if recording.kind != Recording.Kind.FILE:
             raise BadInput("only a file can be given a start: a device sends its own times")
-        if recording.parts.exclude(path="").exists():  # These are moved: the file would give its own times again.
+        _refuse_expired(recording)
+        if recording.parts.exists():  # These are moved: the file would give its own times again.
             discard([recording.original])
             recording.original = ""
-        recording.given_start = start
+        recording.given_start, recording.read_zone = start, ""
         queue_reading(recording)
+
+
+def correct_zone(recording: Recording, zone: str) -> None:
+    """Says which zone a file's clock was set to."""
+    with _changing(recording):
+        _refuse_expired(recording)
+        recording.read_zone, recording.given_timezone = zone_read_in(recording), zone
+        if recording.kind != Recording.Kind.FILE or not recording.read_zone:
+            raise BadInput("This recording's times do not depend on a zone. Correct its start if they are wrong.")
+        queue_reading(recording)
+
+
+def correct_units(recording: Recording, units: Mapping[Sensor, str]) -> None:
+    """Says what a table's numbers are, in keys of `UNITS`."""
+    for sensor, unit in units.items():
+        refuse_unlikely_unit(recording, sensor, unit)
+    with _changing(recording):
+        _refuse_expired(recording)
+        if recording.kind != Recording.Kind.FILE or not (recording.original or recording.parts.exists()):
+            raise BadInput("This file is not kept. Name the unit in its header, and upload it again.")
+        recording.given_units |= units
+        queue_reading(recording)
+
+
+def switch_repair(recording: Recording, kind: Kind, applied: bool) -> None:
+    """Undoes one kind of repair, or applies it."""
+    with _changing(recording):
+        _refuse_expired(recording)
+        forget_settling(recording)
+        recording.save(update_fields=["settled"])
+        apply_repairs(recording, Repairs.from_json(recording.repairs).switched(kind, applied))
+        ask_for_analysis(recording.person_id)
+
+
+def findings_of(recording: Recording, traces: bool = False) -> tuple[list[Series], list[Notice]]:
+    """What has been judged of it so far, without reading a sample."""
+    series = [each for each, _ in series_of(recording.parts.exclude(placement=UNUSED), traces, as_stored=True)]
+    return series, notices(series, Repairs.from_json(recording.repairs))
+
+
+def _refuse_expired(recording: Recording) -> None:
+    if recording.parts.filter(path="").exists():
+        raise BadInput("Its samples are no longer kept, so its results stay as they are. Upload the file again.")
 
 
 def try_again(recording: Recording) -> None:
@@ -125,6 +177,7 @@ def delete_recording(recording: Recording) -> None:
         parts = list(recording.parts.all())
         paths = [path for path in (recording.original, *(part.path for part in parts)) if path]
         discard(paths)
+        forget_settling(recording)
         Job.objects.filter(kind="read", target=recording.pk).delete()
         mark_stale(recording.person_id, spans_of(part for part in parts if part.placement != UNUSED))
         recording.delete()

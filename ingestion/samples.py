@@ -3,13 +3,21 @@
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache, partial
 from typing import Protocol, Self
 
 import numpy as np
 
+from ingestion.faults import findings, steps
+from ingestion.faults.findings import united, within
+from ingestion.faults.notices import Notice, notices
+from ingestion.faults.packets import end_to_end, in_order
+from ingestion.faults.repairs import Repairs
+from ingestion.faults.series import Series
+from ingestion.faults.settling import accelerometers, clock_rank, settled
 from ingestion.readers.streams import COLUMNS, US_PER_S, Sensor, Stream
 
-HOUR_S = 3600
+HOUR_S = findings.HOUR_S
 HOUR_US = HOUR_S * US_PER_S
 BODY = "body"  # The placement of heart rate, whichever device measured it.
 UNUSED = ""  # The placement of a phone that was only carrying its watch's samples.
@@ -49,10 +57,7 @@ def has_watch_motion(kinds: Iterable[tuple[str, bool]]) -> bool:
 
 def join(pieces: Sequence[Stream]) -> Stream:
     """Pieces of one device's stream, sorted, with one row for each time whatever the order they came in."""
-    whole = pieces[0]
-    if len(pieces) > 1:
-        times, values = np.concatenate([p.time_us for p in pieces]), np.concatenate([p.values for p in pieces])
-        whole = Stream(whole.sensor, times, values, whole.on_watch)
+    whole = end_to_end(pieces)
     if np.all(whole.time_us[1:] > whole.time_us[:-1]):
         return whole
     whole = whole.rows(np.argsort(whole.time_us, kind="stable"))
@@ -109,13 +114,17 @@ class Spool:
 
     def __init__(self, blocks: Iterable[Stream]) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        self._pieces: dict[tuple[Sensor, bool, int], list[tuple[int, int]]] = defaultdict(list)
+        # For each stream its runs, for each run its hours, and for each hour the offset and the rows of its pieces.
+        self._runs: dict[tuple[Sensor, bool], list[dict[int, list[tuple[int, int]]]]] = defaultdict(list)
+        last_us: dict[tuple[Sensor, bool], int] = {}
         try:
-            for block in blocks:
-                for hour_s, piece in by_hour(block):
-                    self._pieces[block.sensor, block.on_watch, hour_s].append((self._file.tell(), len(piece)))
-                    self._file.write(np.ascontiguousarray(piece.time_us).data)
-                    self._file.write(np.ascontiguousarray(piece.values).data)
+            for block in filter(len, blocks):
+                runs = self._runs[key := (block.sensor, block.on_watch)]
+                for stepped, piece in steps.cut_at_steps(block, last_us.get(key)):
+                    if not runs or (stepped and len(runs) < steps.MOST_RUNS):
+                        runs.append(defaultdict(list))
+                    self._write(piece, runs[-1])
+                last_us[key] = int(block.time_us[-1])
         except BaseException:
             self._file.close()
             raise
@@ -129,28 +138,106 @@ class Spool:
     @property
     def hours(self) -> list[tuple[Sensor, bool, int]]:
         """Sensor, `on_watch` and starting second of every hour that has samples."""
-        return sorted(self._pieces)
+        return sorted({(*key, hour_s) for key, runs in self._runs.items() for run in runs for hour_s in run})
 
     def hour(self, sensor: Sensor, on_watch: bool, hour_s: int) -> Stream:
-        width, pieces = len(COLUMNS[sensor]), []
-        for offset, rows in self._pieces[sensor, on_watch, hour_s]:
-            piece = Stream(sensor, np.empty(rows, np.int64), np.empty((rows, width), np.float32), on_watch)
+        """Unjudged, with one row for each time."""
+        return join([run.read(hour_s) for run in self.runs[sensor, on_watch] if hour_s in run.hours])
+
+    @cached_property
+    def runs(self) -> dict[tuple[Sensor, bool], list[steps.Run]]:
+        return {
+            key: [steps.Run(run, partial(self._read, *key, run)) for run in runs] for key, runs in self._runs.items()
+        }
+
+    @cached_property
+    def takes(self) -> dict[tuple[Sensor, bool], list[steps.Take]]:
+        return {key: steps.takes_of(runs) for key, runs in self.runs.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the order of the rows, which is known only here."""
+        return [steps.UNEXPLAINED] * any(steps.is_unexplained(take) for each in self.takes.values() for take in each)
+
+    def series(self, placement: str) -> list[Series]:
+        has_watch = has_watch_motion(self.takes)
+        return [
+            Series(place(sensor, on_watch, placement, has_watch), sensor, take.hours, take.read, take.step_us)
+            for (sensor, on_watch), takes in self.takes.items()
+            for take in takes
+        ]
+
+    def _write(self, stream: Stream, run: dict[int, list[tuple[int, int]]]) -> None:
+        for hour_s, piece in by_hour(stream):
+            run[hour_s].append((self._file.tell(), len(piece)))
+            self._file.write(np.ascontiguousarray(piece.time_us).data)
+            self._file.write(np.ascontiguousarray(piece.values).data)
+
+    def _read(self, sensor: Sensor, on_watch: bool, run: dict[int, list[tuple[int, int]]], hour_s: int) -> Stream:
+        total, at = sum(rows for _, rows in run[hour_s]), 0
+        time_us, values = np.empty(total, np.int64), np.empty((total, len(COLUMNS[sensor])), np.float32)
+        for offset, rows in run[hour_s]:
             self._file.seek(offset)
-            self._file.readinto(piece.time_us.data)
-            self._file.readinto(piece.values.data)
-            pieces.append(piece)
-        return join(pieces)
+            self._file.readinto(time_us[at : at + rows].data)
+            self._file.readinto(values[at : at + rows].data)
+            at += rows
+        return in_order(Stream(sensor, time_us, values, on_watch))
 
 
-class SpooledSamples:
-    """`Samples` over recordings, each given with its placement."""
+class MendedSamples:
+    """`Samples` over the hours of judged series: repaired, and without what was faulty."""
 
-    def __init__(self, recordings: Iterable[tuple[str, Spool]]) -> None:
-        self._sources: dict[tuple[str, Sensor, int], list[tuple[Spool, bool]]] = defaultdict(list)
-        for placement, spool in recordings:
-            has_watch = has_watch_motion((sensor, on_watch) for sensor, on_watch, _ in spool.hours)
-            for sensor, on_watch, hour_s in spool.hours:
-                self._sources[place(sensor, on_watch, placement, has_watch), sensor, hour_s].append((spool, on_watch))
+    def __init__(self) -> None:
+        self._sources: dict[tuple[str, Sensor, int], list[tuple[Series, int, int, int]]] = defaultdict(list)
+        self._mended = lru_cache(maxsize=8)(Series.mended)
+
+    def _add(self, series: Series, hour_s: int, first_us: int, last_us: int) -> None:
+        for seen_s in range(first_us // HOUR_US * HOUR_S, last_us // US_PER_S + 1, HOUR_S):
+            self._sources[series.placement, series.sensor, seen_s].append((series, hour_s, first_us, last_us))
+
+    def _between(self, placement: str, sensor: Sensor, start_s: int, end_s: int) -> Iterator[tuple[Series, int]]:
+        for series, hour_s, first_us, last_us in self._sources.get((placement, sensor, start_s - start_s % HOUR_S), ()):
+            if first_us < end_s * US_PER_S and start_s * US_PER_S <= last_us:
+                yield series, hour_s
+
+    def read(self, placement: str, sensor: Sensor, start_s: int, end_s: int) -> Stream:
+        hours = []
+        for seen_s in range(start_s - start_s % HOUR_S, end_s, HOUR_S):
+            first_s, last_s = max(start_s, seen_s), min(end_s, seen_s + HOUR_S)
+            pieces = defaultdict(list)
+            for series, hour_s in self._between(placement, sensor, first_s, last_s):
+                pieces[series].append(
+                    self._mended(series, hour_s).between(seen_s * US_PER_S, (seen_s + HOUR_S) * US_PER_S)
+                )
+            if pieces:
+                merged = merge([join(own) for own in pieces.values()])
+                hours.append(merged.between(first_s * US_PER_S, last_s * US_PER_S))
+        return join(hours) if hours else Stream.empty(sensor)
+
+    def faulty_spans(self, start_s: int, end_s: int) -> list[tuple[int, int]]:
+        hours = {
+            (series, hour_s)
+            for (_, sensor, seen_s), sources in self._sources.items()
+            if sensor != "heart_rate" and start_s - HOUR_S < seen_s < end_s
+            for series, hour_s, _, _ in sources
+        }
+        spans = (span for series, hour_s in hours for span in series.left_out(series.findings(hour_s)))
+        return within(united(spans), start_s, end_s)
+
+
+class SpooledSamples(MendedSamples):
+    """`Samples` over recordings, each given with its placement. `settle` also calibrates them and matches clocks."""
+
+    def __init__(self, recordings: Iterable[tuple[str, Spool]], settle: bool = False) -> None:
+        super().__init__()
+        self._recordings = [[s for s in spool.series(where) if s.placement != UNUSED] for where, spool in recordings]
+        ranked = sorted(self._recordings, key=lambda own: clock_rank([s.placement for s in accelerometers(own)]))
+        for turn, own in enumerate(ranked):
+            repairs = settled(own, [s for other in ranked[:turn] for s in other], Repairs()) if settle else Repairs()
+            for series in own:
+                series.repairs = repairs
+                for hour_s in series.hours:
+                    self._add(series, hour_s, *series.extent_us(hour_s))
 
     @classmethod
     def of(cls, streams: Iterable[tuple[str, Stream]]) -> Self:
@@ -160,14 +247,9 @@ class SpooledSamples:
     @property
     def hours(self) -> list[int]:
         """The starting second of every hour that has samples."""
-        return sorted({hour_s for placement, _, hour_s in self._sources if placement != UNUSED})
+        return sorted({hour_s for _, _, hour_s in self._sources})
 
-    def read(self, placement: str, sensor: Sensor, start_s: int, end_s: int) -> Stream:
-        hours = [
-            merge([spool.hour(sensor, on_watch, hour_s) for spool, on_watch in sources]).between(
-                start_s * US_PER_S, end_s * US_PER_S
-            )
-            for hour_s in range(start_s - start_s % HOUR_S, end_s, HOUR_S)
-            if (sources := self._sources.get((placement, sensor, hour_s)))
-        ]
-        return join(hours) if hours else Stream.empty(sensor)
+    @property
+    def notices(self) -> list[list[Notice]]:
+        """For each recording, in the order that they were given."""
+        return [notices(own, own[0].repairs) if own else [] for own in self._recordings]

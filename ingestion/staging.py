@@ -5,19 +5,21 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import connection, transaction
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from accounts import tokens
 from accounts.models import Token
 from ingestion.chunks import parse_chunk, refuse_wrong_unit
 from ingestion.jobs import is_due_within
-from ingestion.models import Batch, Chunk, Recording
+from ingestion.models import Batch, Chunk, Job, Recording
 from ingestion.parquet import to_parquet
 from ingestion.readers import sensor_logger_push
 from ingestion.readers.errors import BadInput
+from ingestion.repairing import SILENCE, unsettled
+from ingestion.samples import join
 from ingestion.stale import ask_for_analysis
 
-_SILENCE = timedelta(minutes=2)  # Sensor Logger has no end marker.
 _PARTNER_WAIT = timedelta(days=2)
 _SOON_S = 1
 
@@ -43,11 +45,13 @@ def put_chunk(token: Token, session: Recording, number: int, body: bytes) -> boo
     if session.kind != Recording.Kind.SESSION:
         raise Conflict("This id belongs to a recording that takes no chunks. Open a session first.")
     streams = parse_chunk(body)
-    for stream in streams:
-        refuse_wrong_unit(stream)
-    content = b"".join(s.sensor.encode() + s.time_us.tobytes() + s.values.tobytes() for s in streams)
+    if not session.chunks.exists():  # Later on it is a fault of the sensor, and is judged as one.
+        for stream in streams:
+            refuse_wrong_unit(stream)
+    ordered = (join([stream]) for stream in streams)
+    content = b"".join(s.sensor.encode() + s.time_us.tobytes() + s.values.tobytes() for s in ordered)
     digest = hashlib.sha256(content).hexdigest()[:32]
-    batches = [Batch(recording=session, sensor=stream.sensor, payload=to_parquet(stream)) for stream in streams]
+    batches = [Batch(recording=session, sensor=s.sensor, payload=to_parquet(s), number=number) for s in streams]
     with transaction.atomic():
         chunk, created = Chunk.objects.get_or_create(recording=session, number=number, defaults={"digest": digest})
         if chunk.digest != digest:
@@ -92,8 +96,11 @@ def take_message(token: Token, body: bytes) -> str:
 def close_silent() -> None:
     now = timezone.now()
     live = Recording.objects.filter(state=Recording.State.OPEN, kind=Recording.Kind.LIVE)
-    if silent := list(live.filter(received_at__lt=now - _SILENCE).values_list("pk", flat=True)):
+    if silent := list(live.filter(received_at__lt=now - SILENCE).values_list("pk", flat=True)):
         live.filter(pk__in=silent).update(state=Recording.State.DONE)
+    idle = unsettled().exclude(Exists(Job.objects.filter(kind="analyse", target=OuterRef("person"))))
+    for person_id in idle.values_list("person", flat=True).distinct()[:200]:
+        ask_for_analysis(person_id)
     Batch.objects.filter(leftover=True, received_at__lt=now - _PARTNER_WAIT).delete()
 
 

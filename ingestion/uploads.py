@@ -29,9 +29,11 @@ def accept_file(
     token: Token | None = None,
     timezone: str = "",
     start: datetime | None = None,
+    uploaded_by: User | None = None,
 ) -> tuple[Recording, bool]:
     """Stores the file and queues its reading. Returns its recording, and whether that is new.
 
+    Sent again with another zone or start, it replaces its first reading.
     A file whose beginning cannot be read raises `BadInput` here, while the sender still has it.
     """
     limits.check_upload(file.size)
@@ -41,7 +43,7 @@ def accept_file(
     key = file_key(digest.hexdigest(), placement)
     same = person.recordings.filter(kind=Recording.Kind.FILE, key=key)
     known = same.first()
-    if known and known.state != Recording.State.FAILED and not (start and known.state == Recording.State.NEEDS_START):
+    if known and known.state != Recording.State.FAILED and not _corrects(known, timezone, start):
         return known, False
     with local_path(file, file.name or "") as path:
         next(formats.read(path, ReadOptions(timezone or person.timezone, start)).blocks, None)
@@ -51,6 +53,7 @@ def accept_file(
             jobs.lock_person(person.pk)
             known = same.first()
             recording = known or Recording(person=person, kind=Recording.Kind.FILE, key=key, placement=placement)
+            recording.uploaded_by = recording.uploaded_by if known else uploaded_by
             discard([recording.original])
             recording.origin = recording.origin or placement
             recording.name = "".join(filter(str.isprintable, Path(file.name or "").name))[:200]
@@ -59,6 +62,15 @@ def accept_file(
             queue_reading(recording)
             files.keep()
     return recording, known is None
+
+
+def _corrects(known: Recording, timezone: str, start: datetime | None) -> bool:
+    """Only what the sender names counts: a plain repeat never takes back a correction."""
+    if start and start != known.given_start:
+        return True
+    if known.state == Recording.State.PROCESSING or known.read_zone is None:
+        return bool(timezone) and timezone != known.given_timezone and bool(known.original or not known.given_start)
+    return bool(timezone and known.read_zone) and timezone != known.read_zone
 
 
 def queue_reading(recording: Recording) -> None:

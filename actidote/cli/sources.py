@@ -25,17 +25,21 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
 
 def open_samples(args: argparse.Namespace, stack: ExitStack) -> tuple[SpooledSamples, list[str]]:
     """The samples, which last as long as `stack`, and the warnings about their files."""
-    options, recordings, warnings = read_options(args), [], []
+    options, recordings, warnings, names = read_options(args), [], [], []
     for option, placement, sensors in _FILES:
         for path in getattr(args, option) or []:
             reading = read_file(path, options, need_start=True)
             blocks = (b for b in reading.blocks if option != "heart_rate" or b.sensor == "heart_rate")
             recordings.append((placement, spool := stack.enter_context(Spool(blocks))))
             _require(path, option, sensors, spool)
-            warnings += [f"{path.name}: {warning}" for warning in reading.warnings]
+            warnings += [f"{path.name}: {warning}" for warning in (*reading.warnings, *spool.warnings)]
+            names.append(path.name)
     if not recordings:
         raise BadInput("There is nothing to analyse. Name a file with --chair, --wrist, --wheel or --heart-rate.")
-    return SpooledSamples(recordings), warnings
+    samples = SpooledSamples(recordings, settle=True)
+    for name, notices in zip(names, samples.notices, strict=True):
+        warnings += [f"{name}: {notice.text}" for notice in notices if not notice.routine]
+    return samples, warnings
 
 
 def _require(path: Path, option: str, sensors: set[str], spool: Spool) -> None:

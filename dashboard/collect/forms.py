@@ -10,7 +10,7 @@ from django.utils import timezone
 from accounts.models import Placement
 from dashboard.account.fields import LineField, ZoneField
 from dashboard.forms import DateTimeField
-from ingestion.readers.checks import EARLIEST_US
+from ingestion.readers.common.checks import EARLIEST_US
 
 APPS = {
     "sensor_logger": "The Sensor Logger app (best for whole days)",

@@ -8,9 +8,10 @@ from rest_framework import serializers
 
 from accounts.models import Placement
 from accounts.zones import zone_name
+from ingestion.faults.repairs import KINDS
 from ingestion.models import Recording
 from ingestion.readers.streams import COLUMNS
-from ingestion.recordings import overviews
+from ingestion.recordings import findings_of, overviews
 
 SESSION_ID = r"[A-Za-z0-9][A-Za-z0-9._:-]{0,99}"
 MAX_CHUNKS = 1_000_000
@@ -61,6 +62,22 @@ class StreamSerializer(serializers.Serializer):
     end = serializers.DateTimeField(allow_null=True)
 
 
+class SpanSerializer(serializers.Serializer):
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
+
+    def to_representation(self, instance: Any) -> Any:
+        start, end = (datetime.fromtimestamp(second, UTC) for second in instance)
+        return super().to_representation({"start": start, "end": end})
+
+
+class RepairSerializer(serializers.Serializer):
+    kind = serializers.CharField(help_text=f"One of {', '.join(KINDS)}.")
+    text = serializers.CharField(help_text="What was found, what was done, and what to do.")
+    applied = serializers.BooleanField(allow_null=True, help_text="False if undone or offered; null for a warning.")
+    spans = SpanSerializer(many=True, help_text="The faulty stretches.")
+
+
 class SessionSerializer(serializers.Serializer):
     id = serializers.CharField()
     placement = serializers.ChoiceField(Placement.values)
@@ -72,6 +89,7 @@ class SessionSerializer(serializers.Serializer):
         child=serializers.IntegerField(), help_text="Up to 1,000 that have not, of the number given to `finish`."
     )
     streams = StreamSerializer(many=True)
+    repairs = RepairSerializer(many=True)
 
 
 def describe(recording: Recording) -> dict[str, Any]:
@@ -79,6 +97,9 @@ def describe(recording: Recording) -> dict[str, Any]:
     arrived = list(recording.chunks.order_by("number").values_list("number", flat=True))
     missing = sorted(set(range(recording.expected_chunks or 0)).difference(arrived))
     facts = {"id": recording.key, "chunks": arrived, "missing": missing[:_LISTED_MISSING]}
+    repairs = findings_of(recording)[1]
+    warnings = [*recording.warnings, *(notice.text for notice in repairs if not notice.routine)]
+    facts |= {"repairs": repairs, "warnings": warnings}
     return dict(SessionSerializer(vars(recording) | vars(overview) | facts).data)
 
 

@@ -22,8 +22,8 @@ from ingestion.api import serializers as shapes
 from ingestion.api.conventions import declared_bytes, errors, read_body
 from ingestion.models import Recording
 from ingestion.readers import limits
+from ingestion.readers.common.json_nesting import Nesting
 from ingestion.readers.errors import BadInput, OverLimit
-from ingestion.readers.json_nesting import Nesting
 from ingestion.uploads import accept_file
 
 SHOWN_IN_THE_APP = 499  # Sensor Logger shows the text of this status to its user.

@@ -56,7 +56,7 @@ def everything_stored(tmp_path):
         (b"", "empty"),
         (b"name,price\napple,3\npear,4\n", "time"),
         (as_csv(CHAIR).replace(b"acc_z", b"other"), "acc_z"),
-        (as_csv(IN_G), "unit"),
+        (as_csv(IN_G).replace(b"acc_x,acc_y,acc_z", b"acc_x (mg),acc_y (mg),acc_z (mg)"), "unit"),
     ],
     ids=["empty", "no recording", "missing column", "wrong unit"],
 )
