@@ -12,7 +12,7 @@ from analytics.agreement.errors import Agreement, agree, agree_by, equivalence_o
 from analytics.agreement.statistics import EQUIVALENCE_REGIONS_PERCENT
 from analytics.training.agreement_report import agreement_parts, error_figures
 from analytics.training.report import Json, as_text, assemble, finite, section
-from analytics.training.sheets import file_bytes
+from analytics.training.sheets import file_bytes, reading_notes
 from analytics.training.tables import read_pairs
 
 
@@ -23,9 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with naming(args.file):
-        pairs = read_pairs(file_bytes(args.file))
+        data = file_bytes(args.file)
+        pairs, warnings = read_pairs(data), reading_notes(data)
     found, zeros = agree(pairs), int((pairs["criterion"] == 0).sum())
-    warnings = [f"Percentages leave out the rows whose criterion is zero: {zeros} of {len(pairs)}."] * bool(zeros)
+    warnings += [f"Percentages leave out the rows whose criterion is zero: {zeros} of {len(pairs)}."] * bool(zeros)
     if args.json:
         print(json.dumps({**_figures(found), **_details(pairs), "warnings": warnings}, indent=2))
         return

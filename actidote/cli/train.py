@@ -11,7 +11,7 @@ from actidote.cli.reading import PROGRESS_DELAY_S, naming
 from analytics.training import catalogue
 from analytics.training.estimators import TITLES
 from analytics.training.report import as_text
-from analytics.training.sheets import file_bytes
+from analytics.training.sheets import file_bytes, reading_notes
 from analytics.training.tables import read_table
 
 
@@ -47,16 +47,18 @@ def run(args: argparse.Namespace) -> None:
         bar.update(fraction - bar.n)
 
     with naming(args.table), bar:
-        table = read_table(file_bytes(args.table), args.table.name)
+        data = file_bytes(args.table)
+        table = read_table(data, args.table.name)
         options["drop"] = [
             name for each in args.drop for name in ([each] if each in table.columns else each.split(","))
         ]
         outcome = catalogue.run("table", table, options, args.seed, show)
+    outcome.report["notes"] += reading_notes(data)
     if not args.json:
         print(as_text(outcome.report))
         return
     card, scores = outcome.card, outcome.report["scores"]
     about = {"model": args.model, "cv": args.cv, "people": len(card["data"]["people"]), "rows": card["data"]["rows"]}
     unseen = {each["key"]: each["value"] for each in card["figures"]}
-    more = {"features": card["features"], "seed": args.seed, "warnings": card["notes"]}
+    more = {"features": card["features"], "seed": args.seed, "warnings": outcome.report["notes"]}
     print(json.dumps({**scores[args.cv], **about, "unseen_people": unseen, **more}, indent=2))

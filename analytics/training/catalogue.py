@@ -9,8 +9,8 @@ from analytics.training.recipes import actidote, doshmanziari, shwetar, table
 from analytics.training.recipes.recipe import Job, Option, Outcome, Recipe
 from analytics.training.study import Study
 from analytics.training.tables import FeatureTable
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput
-from ingestion.readers.notes import quoted
 
 __all__ = ["MAX_SEED", "RECIPES", "Option", "Outcome", "Recipe", "run"]
 

@@ -4,7 +4,8 @@ import math
 import re
 import tempfile
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,13 +13,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ingestion.readers import dates, limits, numbers
-from ingestion.readers.arrays import NO_TIME, from_texts
+from analytics.training.code_pages import as_unicode
+from ingestion.readers import limits
+from ingestion.readers.common import text
+from ingestion.readers.common.arrays import NO_TIME, from_texts
+from ingestion.readers.common.notes import quoted
+from ingestion.readers.common.zones import fixed_offset_us
 from ingestion.readers.errors import BadInput, OverLimit
-from ingestion.readers.notes import quoted
-from ingestion.readers.rows import read_sheets
 from ingestion.readers.streams import US_PER_S
-from ingestion.readers.zones import fixed_offset_us
+from ingestion.readers.tables import dates, numbers
+from ingestion.readers.tables.rows import read_sheets
 
 MAX_BYTES = 32 * limits.MIB
 MAX_ROWS = 200_000
@@ -45,13 +49,36 @@ def file_bytes(path: Path) -> bytes:
         return file.read(MAX_BYTES + 1)
 
 
-def sheets_in(data: bytes) -> list[Rows]:
-    """Those that hold anything."""
+def _check_size(data: bytes) -> None:
     if len(data) > MAX_BYTES:
         raise OverLimit(f"the table is past the limit of {limits.size_text(MAX_BYTES)}: keep fewer rows or columns")
+
+
+@contextmanager
+def _as_file(data: bytes) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table")
         path.write_bytes(data)
+        yield path
+
+
+def _recoded(data: bytes) -> tuple[bytes, list[str]]:
+    _check_size(data)
+    if data.startswith(text.GZIP_MAGIC):
+        with _as_file(data) as path, text.open_bytes(path) as stream:
+            _check_size(data := stream.read(MAX_BYTES + 1))
+    return as_unicode(data)
+
+
+def reading_notes(data: bytes) -> list[str]:
+    """What `Sheet.read` has to guess, for whoever sent the table to check."""
+    return _recoded(data)[1]
+
+
+def sheets_in(data: bytes) -> list[Rows]:
+    """Those that hold anything."""
+    _check_size(data)
+    with _as_file(data) as path:
         found = [rows for rows in read_sheets(path).values() if any(rows)] if data.strip() else []
     if not found:
         raise BadInput("the file is empty: save the table again")
@@ -71,7 +98,7 @@ class Sheet:
     @classmethod
     def read(cls, data: bytes) -> "Sheet":
         """The largest sheet. Its header is the first row with as many words as any near the top."""
-        rows = max(sheets_in(data), key=lambda each: sum(len(row) for row in each))
+        rows = max(sheets_in(_recoded(data)[0]), key=lambda each: sum(len(row) for row in each))
         top = [index for index, row in enumerate(rows) if row][:HEADER_WITHIN_ROWS]
         at = max(top, key=lambda index: (_words_in(rows[index]), -index))
         header = [rows[at][0].lstrip("# "), *rows[at][1:]]

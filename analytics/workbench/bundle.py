@@ -14,16 +14,16 @@ from accounts.zones import zone_name
 from analytics.training import study as plain
 from analytics.training.carts import read_cart
 from analytics.training.progress import Callback, Progress
-from analytics.training.sheets import MAX_BYTES, Sheet
+from analytics.training.sheets import MAX_BYTES, Sheet, reading_notes
 from analytics.training.tables import read_participants, read_stages
 from analytics.workbench import recordings, runs, studies
 from analytics.workbench.models import FOLDER, Recording, Run, Study
 from ingestion.files import NewFiles
 from ingestion.jobs import Claim
-from ingestion.readers import text
-from ingestion.readers.archive import Archive, is_zip
+from ingestion.readers.common import text
+from ingestion.readers.common.archive import Archive, is_zip
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput
-from ingestion.readers.notes import quoted
 from ingestion.samples import BODY
 
 LAYOUT_VERSION = 1
@@ -42,6 +42,7 @@ class _Contents:
     starts_s: dict[str, float]  # By file, as `_fold` spells it.
     recordings: list[tuple[str, Recording]] = field(default_factory=list)  # Each with its participant's code.
     carts: list[tuple[str, str, plain.Calorimetry]] = field(default_factory=list)  # Code, file and content.
+    notes: list[str] = field(default_factory=list)
 
 
 def import_study(claim: Claim, run: Run, progress: Callback) -> None:
@@ -59,6 +60,7 @@ def import_study(claim: Claim, run: Run, progress: Callback) -> None:
         with claim.guard():
             _save(contents)
             runs.finish(run, study=contents.study)
+            Run.objects.filter(pk=run.pk).update(message=" ".join(contents.notes))
             files.keep()
 
 
@@ -109,6 +111,8 @@ def _read_tables(archive: Archive, study: Study) -> _Contents:
         contents = _Contents(study, read_participants(_table_bytes(archive, people)), {}, {})
     with _naming(stages):
         contents.stages = read_stages(_table_bytes(archive, stages), study.timezone)
+    for name in (people, stages):
+        contents.notes += [f"{name}: {note}" for note in reading_notes(_table_bytes(archive, name))]
     if starts:
         with _naming(starts):
             sheet = Sheet.read(_table_bytes(archive, starts))

@@ -16,8 +16,8 @@ from analytics.workbench.models import MAX_CODE_LENGTH, MAX_LABEL_LENGTH, Cart, 
 from analytics.workbench.runs import erase_with_commit, lock_study
 from analytics.workbench.study_data import as_stage
 from ingestion.jobs import lock_person
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput, OverLimit
-from ingestion.readers.notes import quoted
 
 MAX_PARTICIPANTS = 1000
 MAX_STAGES = 1000  # Of one participant.

@@ -11,8 +11,8 @@ from analytics.workbench import runs
 from analytics.workbench.erasure import forget_people
 from analytics.workbench.models import FOLDER, Study
 from ingestion.files import NewFiles
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput
-from ingestion.readers.notes import quoted
 
 
 @dataclass(frozen=True)

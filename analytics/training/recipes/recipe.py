@@ -9,8 +9,8 @@ from analytics.training.comparison import Contender
 from analytics.training.progress import Progress
 from analytics.training.report import Json
 from analytics.training.validation import SCHEMES
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput
-from ingestion.readers.notes import quoted
 
 Choices = tuple[tuple[str, str], ...]
 
