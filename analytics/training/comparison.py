@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from analytics.agreement.errors import agree, equivalence_over_activities
 from analytics.agreement.statistics import kappa
 from analytics.days import analyse_span
-from analytics.energy.intensity import SCI_BANDS, sci_band, standard_met
+from analytics.energy.intensity import SCI_BANDS, sci_bands
 from analytics.pipeline.plan import Model, Plan
 from analytics.timeline.seconds import Activity, Intensity
 from analytics.training import agreement_report, model_report
@@ -19,7 +19,7 @@ from analytics.training.progress import Callback, Progress
 from analytics.training.records import RULE_NEEDS, chosen
 from analytics.training.report import Json, assemble, figure, part, section, show
 from analytics.training.steady import Gas, Span, steady_windows
-from analytics.training.study import Formula, Participant, Stage, Study
+from analytics.training.study import Formula, Participant, Stage, Study, learned_as
 from analytics.training.trained import Target
 from analytics.training.validation import score
 from ingestion.readers.errors import BadInput
@@ -106,7 +106,7 @@ def _answers(contender: Contender, target: Target, who: Participant, stages: lis
         return answers
     if isinstance(contender, Plan):
         rows = analyse_span(who, start_s, end_s, who.subject, contender).rows
-        bands = sci_band(standard_met(rows["kcal_min"], who.subject.mass_kg), rows["activity"], rows["intensity"])
+        bands = sci_bands(rows, who.subject.mass_kg)
         values = {"activity": rows["activity"], "energy": rows["kcal_min"], "intensity": bands}[target]
         return np.where(rows["activity"] > Activity.NOT_WORN, values, np.nan)
     if contender.target != target:
@@ -126,7 +126,8 @@ def _rows(
     shared = np.isfinite(answers).all(axis=0)
     if target == "activity":
         for second in np.flatnonzero(shared) if stage.activity else ():
-            names = [Activity(int(code)).name.lower() for code in (stage.activity or 0, *answers[:, second])]
+            codes = stage.activity or 0, *answers[:, second]
+            names = [learned_as(Activity(int(code))).name.lower() for code in codes]
             yield {**about, "criterion": names[0], "estimates": names[1:]}
         return
     gas = Gas.of(who, stage)

@@ -106,10 +106,10 @@ def _cut(cut_point_vmc: float, x: pd.DataFrame, _: Subject) -> Any:
 
 
 def _actidote(method: str, formula: Callable[[pd.DataFrame, Subject], Any], *features: str) -> Published:
-    built_in = methods.describe(method)
-    assert built_in
-    note = f"{built_in.known_error} As published, on whole half-minutes, so it runs low in shorter bouts."
-    title = f"{built_in.label}, on 30 s windows"
+    equation = methods.describe(method)
+    assert equation
+    note = f"{equation.known_error} As published, on whole half-minutes, so it runs low in shorter bouts."
+    title = f"{equation.label}, on 30 s windows"
     return Published(
         f"{method}_30s", title, note, formula, features, activities=PROPELLING, window_s=30, source=SATIZABAL
     )
@@ -149,7 +149,7 @@ _CUT_POINTS = tuple(
     Published(
         f"cut_point_{key}",
         title,
-        f"Moderate or more from {vmc:,} wrist counts a minute. Cut-points vary widely from person to person.",
+        f"Moderate or more on the SCI scale from {vmc:,} wrist counts a minute. Cut-points vary widely between people.",
         partial(_cut, vmc),
         target="intensity",
     )

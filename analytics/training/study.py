@@ -21,10 +21,14 @@ CALORIMETRY_VERSION = 1
 Formula = Literal["weir", "vo2"]
 
 _LYING = r"\b(lying|lie|lay|laying|supine)\b"
+_RIDE = r"vehicle|car(?! park)|van|taxi|bus|tram|train|driving"
 _WORDS = (  # The first that matches wins.
     (Activity.NOT_WORN, r"\b(not worn|non ?wear)\b"),
     (Activity.PUSHED, r"\b(pushed|attendant|passive|external push)"),
+    (Activity.SLEEP, r"\ba?sleep"),
     (Activity.REST, r"\b(rest|recovery|baseline)"),
+    (Activity.WALKING, r"\b(walk(s|ed|ing|er)?|gait|ambulat\w+)\b(?! (pace|speed))"),
+    (Activity.VEHICLE, rf"^(?!.*\b(transfer|load|chair|wheelchair|push|propel|propul|wheeling)).*\b({_RIDE})\b"),
     (Activity.ARM_ACTIVITY, r"\b(push ?ups?|arm|hand ?(cycl|bik))"),
     (Activity.PROPULSION, r"\b(downhill|down (a |the )?(ramp|slope))|(^|\s)-\d+([.,]\d+)? ?%|(^|\s)0 ?%"),
     (Activity.PROPULSION_UPHILL, r"\b(uphill|ramp|incline|slope|ascend)"),
@@ -36,6 +40,12 @@ _WORDS = (  # The first that matches wins.
     ),
     (Activity.REST, rf"{_LYING}|\b(sit|sitting|seated|still|tv|television)\b"),
 )
+ACTIVITY_NAMES = tuple(activity.name.lower() for activity in Activity if activity > Activity.NOT_WORN)
+
+
+def learned_as(activity: Activity) -> Activity:
+    """The class that a classifier gives it. Sleep is told from a whole night: in a few seconds it is rest."""
+    return Activity.REST if activity == Activity.SLEEP else activity
 
 
 def _words(label: str) -> str:

@@ -13,10 +13,10 @@ import pandas as pd
 
 from analytics.energy.subject import MASS_RANGE_KG, Subject
 from analytics.training.sheets import Sheet, key
-from analytics.training.study import Participant, Stage, activity_of
+from analytics.training.study import ACTIVITY_NAMES, Participant, Stage, activity_of
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput
-from ingestion.readers.notes import quoted
-from ingestion.readers.numbers import MISSING
+from ingestion.readers.tables.numbers import MISSING
 
 SEXES = {**dict.fromkeys(("f", "female", "woman", "w"), "female"), **dict.fromkeys(("m", "male", "man"), "male")}
 IPAQ_LEVELS = {"low": "low", "moderate": "moderate", "mod": "moderate", "medium": "moderate", "high": "high"}
@@ -147,9 +147,7 @@ def read_stages(data: bytes, timezone: str | None = None) -> dict[str, tuple[Sta
             and cells[activity]
             and not (kind := activity_of(cells[activity]))
         ):
-            raise sheet.problem(
-                row, activity, "write rest, desk_work, arm_activity, pushed, propulsion or propulsion_uphill"
-            )
+            raise sheet.problem(row, activity, f"write {', '.join(ACTIVITY_NAMES[:-1])} or {ACTIVITY_NAMES[-1]}")
         span = round(starts_s[row]), round(ends_s[row])
         try:
             found[people[row]].append(Stage(labels[row], *span, "" if test is None else cells[test], kind))

@@ -17,7 +17,7 @@ from analytics.training.recipes.learning import Trial, Use, conclude, score_cell
 from analytics.training.recipes.recipe import AXES, PEOPLE, Job, Outcome, Recipe, choice, formula, switch, validation
 from analytics.training.records import RULE_NEEDS, chosen, collect, steady_energy
 from analytics.training.report import NO_VALUE, Json, part, section, show, show_spread
-from analytics.training.study import Participant, Stage
+from analytics.training.study import Participant, Stage, learned_as
 from analytics.training.trained import MODAL_REACH_S, modal_filter
 from analytics.training.validation import SCHEMES, folds_of, score, validate
 from ingestion.readers.errors import BadInput
@@ -49,7 +49,7 @@ def _among(names: list[str], sensors: tuple[str, ...]) -> list[str]:
 
 def _labelled_seconds(_: Participant, stage: Stage) -> Iterator[dict[str, Any]]:
     if stage.activity is not None and stage.activity >= Activity.REST:
-        name, first_s = stage.activity.name.lower(), stage.start_s + LEARN_EVERY_S - 1
+        name, first_s = learned_as(stage.activity).name.lower(), stage.start_s + LEARN_EVERY_S - 1
         for second in range(first_s, stage.end_s):
             yield {"start_s": second, "target": name, "learn": (second - first_s) % LEARN_EVERY_S == 0}
 

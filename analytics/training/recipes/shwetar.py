@@ -27,7 +27,10 @@ from analytics.training.study import Participant, Stage
 WINDOW_S = 60
 TREES = (10, 20, 30, 40, 50)
 _MODERATE = SCI_BANDS[-1]
-_SCALE = "Intensity is on the scale for spinal cord injury, where 'moderate' means 3 MET of 2.7 ml/kg/min or more."
+_SCALE = (
+    "Intensity is on the scale for spinal cord injury, where 'moderate' means 3 MET of 2.7 ml/kg/min or more. "
+    "No cut-point or intensity model changes the standard scale."
+)
 
 
 def _equations(job: Job) -> Outcome:

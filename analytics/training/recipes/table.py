@@ -12,10 +12,10 @@ from analytics.training.published import EFFORT
 from analytics.training.recipes.learning import Use, conclude, try_out
 from analytics.training.recipes.recipe import Job, Option, Outcome, Recipe, choice, switch, validation
 from analytics.training.sheets import Sheet, key
-from analytics.training.study import activity_of
+from analytics.training.study import activity_of, learned_as
 from analytics.training.tables import IPAQ_LEVELS, SEXES
+from ingestion.readers.common.notes import quoted
 from ingestion.readers.errors import BadInput
-from ingestion.readers.notes import quoted
 
 MAX_CATEGORIES = 200
 PLAUSIBLE_KCAL_MIN = (0.3, 25)
@@ -109,7 +109,7 @@ def _code(name: str, predicts: str) -> int:
     if predicts == "intensity":
         return _INTENSITIES.get(key(name), -1)
     activity = activity_of(name)
-    return -1 if activity in (None, Activity.NOT_WORN) else int(activity or 0)
+    return -1 if activity is None or activity == Activity.NOT_WORN else int(learned_as(activity))
 
 
 TABLE = Recipe(
@@ -141,10 +141,11 @@ TABLE = Recipe(
                 "other": "Something else",
                 "energy": "Total energy in kcal/min",
                 "activity": "An activity",
-                "intensity": "An intensity",
+                "intensity": "An intensity on the SCI scale",
                 "classes": "Classes that are written as numbers",
             },
-            help="A model of energy, activity or intensity can be activated if ActiDote computes all its features.",
+            help="A model of energy, activity or intensity can be activated if ActiDote computes all its features. "
+            "The SCI scale's MET is 2.7 ml/kg/min, and its highest band is moderate or more.",
         ),
         choice("window_s", "Each row covers", {str(s): f"{s} s" for s in (1, 5, 10, 15, 30, 60)}, "30"),
     ),
