@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from django.db import transaction
@@ -10,13 +11,15 @@ from django.db.models import Exists, OuterRef
 
 from accounts.access import log_access
 from accounts.models import Placement, User
+from analytics import results
 from analytics.models import Day
 from analytics.recompute import recompute
 from analytics.timeline.calendar import local_date
+from analytics.timeline.summary import DaySummary
 from analytics.workbench import model_files
-from analytics.workbench.active import sensor_set
 from analytics.workbench.models import Activation, Dated, Version
 from analytics.workbench.registry import Entry
+from analytics.workbench.sensor_sets import sets_among
 from ingestion.models import Part
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import US_PER_S
@@ -27,7 +30,7 @@ _LONGEST_DAY_S = 25 * HOUR_S
 
 @dataclass(frozen=True)
 class Reach:
-    """Days that have what a model needs, and whose samples are still kept."""
+    """Days that have what a model needs, and whose samples are still kept. It changes only some seconds of each."""
 
     today: int
     past: int
@@ -50,20 +53,21 @@ def reach(entry: Entry, sensor_sets: Sequence[str], person: User | None) -> Reac
     days = days.filter(*(Exists(parts.filter(placement=each, sensor="gyroscope")) for each in entry.gyroscopes))
     days = days.annotate(**{placement: Exists(parts.filter(placement=placement)) for placement in Placement.values})
     now_s, today, past, people = time.time(), 0, 0, set()
-    for person_id, end_s, summary, *has in days.values_list("person", "end_s", "summary", *Placement.values).iterator():
-        recorded = sensor_set(placement for placement, there in zip(Placement.values, has, strict=True) if there)
-        if recorded in sensor_sets and _could_answer(entry.card, summary):
+    rows = days.values_list("person", "end_s", "summary", "summary_version", *Placement.values)
+    for person_id, end_s, stored, version, *has in rows.iterator():
+        recorded = compress(Placement.values, has)
+        if sets_among(recorded, sensor_sets) and _could_answer(entry.card, results.summary_from(stored, version)):
             today, past = today + (end_s > now_s), past + (end_s <= now_s)
             people.add(person_id)
     return Reach(today, past, len(people))
 
 
-def _could_answer(card: dict[str, Any], summary: dict[str, Any]) -> bool:
-    sensors = {*summary["sensors"], *["heart_rate"] * bool(summary["heart_rate"])}
+def _could_answer(card: dict[str, Any], summary: DaySummary) -> bool:
+    sensors = {*summary.sensors, *["heart_rate"] * bool(summary.heart_rate)}
     return (
         sensors.issuperset(card["sensors"])
-        and all(summary["profile"].get(field) is not None for field in card["profile"])
-        and (card["target"] in ("activity", "all") or any(map(summary["activity_minutes"].get, card["activities"])))
+        and all(summary.profile.get(field) is not None for field in card["profile"])
+        and (card["target"] in ("activity", "all") or any(map(summary.activity_minutes.get, card["activities"])))
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import dropwhile
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -13,31 +14,37 @@ from numpy.typing import NDArray
 
 from accounts.models import Placement, User
 from analytics.energy.subject import Subject
-from analytics.pipeline.plan import Model, Plan
+from analytics.pipeline.plan import EVERY_SET, Model, Plan
 from analytics.timeline.calendar import day_span
 from analytics.timeline.seconds import Activity
 from analytics.workbench import model_files
+from analytics.workbench.corrections import corrected_methods, energy_models, possible_methods
 from analytics.workbench.descriptions import describe_model, model_changes
-from analytics.workbench.models import Activation, Calibration, Dated
+from analytics.workbench.models import AGAIN, FAILED_AT, Activation, Calibration, Dated
+from analytics.workbench.sensor_sets import sensor_set
 from ingestion import jobs
 from ingestion.readers.streams import US_PER_S
 from ingestion.samples import HOUR_S, Samples
 
-__all__ = ["apply_registry", "describe_model", "model_changes"]
+__all__ = ["apply_registry", "describe_model", "energy_models", "model_changes", "sensor_set"]
 
 BUILT_IN = "built_in"  # Activated under this name, the built-in methods answer before the models behind them.
+PAPERS_ENERGY = "papers_energy"  # And under this one, equations 4 and 5 take the place of energy from power.
 CORRECTION = ("active_scale", "active_offset_kcal_min")
 
 Row = TypeVar("Row", bound=Dated)
 
 
 def apply_registry(person: User, day: date, subject: Subject) -> tuple[Subject, Plan]:
-    """Two queries, and a third for the day's sensors where any model is active."""
+    """Two queries, and a third for the day's sensors where there is a calibration."""
     model_files.forget_loaded()
     span = day_span(day, person.zone)
-    plan = plan_for(person, span[1], span)
+    plan = plan_for(person, span[1])
     calibration = holding(person.calibrations.defer("report"), span[1]).first()
-    return calibrated(subject, calibration, plan) if calibration else subject, plan
+    if calibration is None:
+        return subject, plan
+    subject = calibrated(subject, calibration, plan, _recording(person, *span))
+    return subject, replace(plan, corrected_methods=corrected_methods(calibration, plan))
 
 
 def holding(rows: QuerySet[Row], day_end_s: int) -> QuerySet[Row]:
@@ -45,41 +52,49 @@ def holding(rows: QuerySet[Row], day_end_s: int) -> QuerySet[Row]:
     return rows.filter(Q(end_s=None) | Q(end_s__gte=day_end_s), start_s__lt=day_end_s).order_by("-pk")
 
 
-def plan_for(person: User, day_end_s: int, recorded: tuple[int, int]) -> Plan:
-    """That day's models, for the sensors that recorded in the span: the person's own first, then the newest."""
+def plan_for(person: User, day_end_s: int, recorded: tuple[int, int] | None = None) -> Plan:
+    """That day's models, each with the sets of sensors that it is for: the person's own first, then the newest.
+
+    What was `recorded` makes no difference, since the pipeline chooses by the sensors of each second.
+    """
     rows = Activation.objects.filter(Q(person=None) | Q(person=person))
-    activations = list(holding(rows, day_end_s).select_related("version").defer("version__predictions"))
-    sensors = _recording(person, *recorded) if activations else ""
-    models: dict[str, Model] = {}
+    activations = holding(rows, day_end_s).select_related("version").defer("version__predictions")
+    models: list[Model] = []
+    sensor_sets: dict[str, frozenset[str]] = {}
+    papers, open_sets = frozenset[str](), frozenset(EVERY_SET)
     for activation in sorted(activations, key=lambda each: each.person_id is None):
-        if sensors not in activation.sensor_sets:
-            continue
-        if activation.name == BUILT_IN:
-            break
-        if activation.name not in models and (model := _model(activation)):
-            models[activation.name] = _Guarded(activation.name, activation.pk, model)
-    return Plan(tuple(models.values()))
+        name, sets = activation.name, open_sets.intersection(activation.sensor_sets)
+        if name == BUILT_IN:
+            open_sets -= sets
+        elif name == PAPERS_ENERGY:
+            papers |= sets
+        elif (sets := sets.difference(sensor_sets.get(name, ()))) and (model := _model(activation)):
+            if _would_overtake(name, sets, models, sensor_sets):
+                name = f"{name}{AGAIN}{activation.pk}"
+            if name not in sensor_sets:
+                models.append(_Guarded(name, activation.pk, model))
+            sensor_sets[name] = sets.union(sensor_sets.get(name, ()))
+    return Plan(tuple(models), sensor_sets=sensor_sets, papers_energy=papers)
 
 
-def sensor_set(placements: Iterable[str]) -> str:
-    among = set(placements)
-    return "+".join(placement for placement in Placement.values if placement in among)
+def _would_overtake(name: str, sets: frozenset[str], models: list[Model], chosen: dict[str, frozenset[str]]) -> bool:
+    """Whether a model that has a place already would, given these sets too, answer before one that comes first."""
+    since = list(dropwhile(lambda model: model.name != name, models))
+    return any(model.target == since[0].target and sets & chosen[model.name] for model in since[1:])
 
 
-def energy_models(plan: Plan) -> list[str]:
-    return [model.name for model in plan.models if model.target == "energy"]
-
-
-def calibrated(subject: Subject, calibration: Calibration, plan: Plan) -> Subject:
-    """The correction is of one model's error, so it is left out under another."""
-    left_out = () if calibration.energy_models == energy_models(plan) else CORRECTION
+def calibrated(
+    subject: Subject, calibration: Calibration, plan: Plan, placements: Iterable[str] = Placement.values
+) -> Subject:
+    """Without the correction where no second could get it, so that the day does not claim one."""
+    left_out = () if corrected_methods(calibration, plan) & possible_methods(plan, placements) else CORRECTION
     return replace(subject, **{k: v for k, v in calibration.values.items() if v is not None and k not in left_out})
 
 
-def _recording(person: User, start_s: int, end_s: int) -> str:
+def _recording(person: User, start_s: int, end_s: int) -> set[str]:
     parts = person.parts.filter(hour_s__gt=start_s - HOUR_S, hour_s__lt=end_s)
     parts = parts.filter(last_us__gte=start_s * US_PER_S, first_us__lt=end_s * US_PER_S)
-    return sensor_set(parts.values_list("placement", flat=True).distinct())
+    return set(parts.values_list("placement", flat=True).distinct())
 
 
 def _model(activation: Activation) -> Model | None:
@@ -115,6 +130,6 @@ class _Guarded:
             if isinstance(error, OSError) or jobs.is_outage(error):  # The samples failed, and the job is tried again.
                 raise
             jobs.log_failure(f"The model {self.name}", error)
-            failure = f"It failed with {type(error).__name__} on {timezone.now():%Y-%m-%d at %H:%M} UTC."
+            failure = f"It failed with {type(error).__name__} on {timezone.now():{FAILED_AT}}."
             Activation.objects.filter(pk=self.activation_id).update(failure=failure)
             return np.full(end_s - start_s, np.nan, np.float32)

@@ -8,15 +8,18 @@ import numpy as np
 from django.db import transaction
 
 from accounts.models import User
+from analytics import results
 from analytics.energy.equations import oxygen_kcal_min
 from analytics.setups import subject_on
 from analytics.timeline.calendar import day_span, local_date
-from analytics.timeline.seconds import Activity
+from analytics.timeline.seconds import Activity, Source, propelling
 from analytics.training.report import section
 from analytics.training.study import Calorimetry, Participant, Stage
 from analytics.workbench.activations import close, recompute_from
-from analytics.workbench.active import energy_models, plan_for
+from analytics.workbench.active import plan_for
+from analytics.workbench.corrections import energy_models, holds
 from analytics.workbench.models import Calibration
+from analytics.workbench.sensor_sets import placements_of, sensor_set
 from ingestion.jobs import lock_person
 from ingestion.parts import StoredSamples
 from ingestion.readers.errors import BadInput
@@ -52,7 +55,7 @@ def draft(
     samples = StoredSamples(person.pk, start_s, end_s)
     if not samples.any_between(stages[0].start_s, stages[-1].end_s):
         raise BadInput("nothing was recorded during these stages: check their date and times, or upload the recording")
-    plan = plan_for(person, int(time.time()) + 1, (start_s, end_s))
+    plan = plan_for(person, int(time.time()) + 1)
     participant = Participant("patient", subject, True, samples, tuple(stages), tuple(carts))
     measured = measure_stages(participant, plan)
     unused = Counter(stage.label for stage in stages) - Counter(stage.label for stage in measured)
@@ -71,15 +74,33 @@ def draft(
         lock_person(person.pk)
         person.calibrations.filter(start_s=None).delete()
         return person.calibrations.create(
-            values=values, report=report, energy_models=energy_models(plan), created_by=clinician
+            values=values,
+            report=report,
+            energy_models=energy_models(plan),
+            methods=list(result.methods),
+            created_by=clinician,
         )
 
 
+def in_use(person: User) -> Calibration | None:
+    return person.calibrations.filter(start_s__isnull=False, end_s=None).last()
+
+
 def is_outdated(calibration: Calibration) -> bool:
-    """Whether other energy models than it was fitted to are active now, for the sensors of the person's last day."""
+    """Whether the person's energy now comes from another method than the correction was fitted to."""
     person = calibration.person
-    last = person.days.order_by("date").values_list("start_s", "end_s").last()
-    return bool(last and energy_models(plan_for(person, int(time.time()) + 1, last)) != calibration.energy_models)
+    sensors = _usual_sensors(person)
+    return bool(sensors and not holds(calibration, plan_for(person, int(time.time()) + 1), sensors))
+
+
+def _usual_sensors(person: User) -> str:
+    """The set that recorded most of the pushing, on the last day with any."""
+    day = person.days.filter(pushes__gt=0).order_by("date").values_list("date", flat=True).last()
+    if not (day and (detail := results.detail(person, day))):
+        return ""
+    rows = detail.timeline.rows
+    sources = Source(int(np.bincount(rows["sources"][propelling(rows["activity"])], minlength=1).argmax()))
+    return sensor_set(placements_of(str(each.name).lower() for each in sources))
 
 
 @transaction.atomic
@@ -88,8 +109,9 @@ def apply(calibration: Calibration, past: bool) -> None:
     person = calibration.person
     lock_person(person.pk)
     start_s = 0 if past else int(time.time())
-    if Calibration.objects.filter(pk=calibration.pk, start_s=None).update(start_s=start_s):
-        recompute_from(person, start_s)
+    if not Calibration.objects.filter(pk=calibration.pk, start_s=None).update(start_s=start_s):
+        raise BadInput("it is no longer waiting to be applied: go back to see which calibration is in use")
+    recompute_from(person, start_s)
 
 
 @transaction.atomic

@@ -30,7 +30,10 @@ def personal_data(person: User) -> dict[str, Any]:
     calibrations = person.calibrations.order_by("pk")
     return {
         "version": 1,
-        "calibrations": [{**_dates(each), "values": each.values, "report": each.report} for each in calibrations],
+        "calibrations": [
+            {**_dates(each), "values": each.values, "methods": each.methods, "report": each.report}
+            for each in calibrations
+        ],
         "models_chosen_for_you": [{**_dates(each), "model": each.title} for each in person.activations.order_by("pk")],
         "studies": [_participation(each) for each in person.participations.select_related("study").order_by("pk")],
     }

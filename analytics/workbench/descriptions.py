@@ -10,7 +10,8 @@ from django.db.models import Q
 from accounts.models import User
 from analytics.energy.methods import Method
 from analytics.timeline.calendar import local_date
-from analytics.workbench.models import TRAINED_PREFIX, Activation, Dated, Version
+from analytics.workbench.models import TRAINED_PREFIX, Activation, Dated, Version, registry_name
+from analytics.workbench.sensor_sets import placements_of, sets_among
 
 _TRAINED = re.compile(rf"{TRAINED_PREFIX}([1-9][0-9]{{0,17}})")
 _BUILT_IN = re.compile(r"builtin_(chair|wrist)_\w+")
@@ -19,6 +20,7 @@ _FROM_SIMULATION = "It learned from simulated people alone, so nothing is known 
 
 def describe_model(name: str) -> Method | None:
     """For a trained version or a published equation of the registry; None for any other name."""
+    name = registry_name(name)
     if version := version_named(name):
         card = version.card
         figures = ", ".join(f"{figure['label']} {figure['text']}" for figure in card["figures"])
@@ -49,10 +51,10 @@ def model_changes(person: User, first: date, last: date) -> list[tuple[date, str
         .order_by("date")
         .values_list("date", "summary__sensors", "summary__classifiers")
     )
-    worn = [{"wheel" if sensor == "force" else sensor for sensor in sensors} for _, sensors, _ in days]
+    worn = [placements_of(sensors) for _, sensors, _ in days]
     changes = list(_upgrades([(day, classifiers) for day, _, classifiers in days]))
     for activation in Activation.objects.filter(Q(person=None) | Q(person=person)).order_by("pk"):
-        if any(set(sensors.split("+")) in worn for sensors in activation.sensor_sets):
+        if any(sets_among(placements, activation.sensor_sets) for placements in worn):
             changes += _edges(activation, person, f"The model “{activation.title}”")
     for calibration in person.calibrations.defer("report").order_by("pk"):
         changes += _edges(calibration, person, "A personal calibration")

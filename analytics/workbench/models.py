@@ -1,4 +1,8 @@
+import re
+from datetime import UTC, datetime
+
 from django.db import models
+from django.utils import dateformat, timezone
 
 from accounts.models import User
 
@@ -6,6 +10,13 @@ FOLDER = "workbench/"
 TRAINED_PREFIX = "trained_"
 MAX_CODE_LENGTH = 60
 MAX_LABEL_LENGTH = 100
+AGAIN = "@"  # In a plan, between a name and an activation's id, where one model has a second place in the order.
+FAILED_AT = "%Y-%m-%d at %H:%M UTC"
+
+
+def registry_name(name: str) -> str:
+    """Of a model as a plan or a timeline calls it."""
+    return name.partition(AGAIN)[0]
 
 
 class Study(models.Model):
@@ -98,7 +109,7 @@ class Run(models.Model):
     upload = models.CharField(max_length=200, blank=True)  # Where its file lies, until that has been read.
     state = models.CharField(max_length=9, choices=State, default=State.QUEUED)
     progress = models.FloatField(default=0)
-    message = models.TextField(blank=True)  # What it is doing, or why it failed.
+    message = models.TextField(blank=True)  # What it is doing, why it failed, or what an import had to guess.
     report = models.JSONField(null=True)
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -149,8 +160,18 @@ class Activation(Dated):
     target = models.CharField(max_length=9)
     version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="activations")
     person = models.ForeignKey(User, models.CASCADE, null=True, related_name="activations")
-    sensor_sets = models.JSONField()  # Such as "chair+wrist": it holds on days when just those recorded.
-    failure = models.TextField(blank=True)  # The last time that the model raised.
+    sensor_sets = models.JSONField()  # Such as "chair+wrist": it holds in the seconds when just those record.
+    failure = models.TextField(blank=True)  # The last time that the model raised, as `FAILED_AT` writes it.
+
+    @property
+    def local_failure(self) -> str:
+        """With its time in the reader's zone."""
+
+        def local(found: re.Match[str]) -> str:
+            moment = datetime.strptime(found[0], FAILED_AT).replace(tzinfo=UTC)
+            return dateformat.format(timezone.localtime(moment), "j M Y, H:i")
+
+        return re.sub(r"[\d-]{10} at [\d:]{5} UTC", local, self.failure)
 
 
 class Calibration(Dated):
@@ -158,8 +179,10 @@ class Calibration(Dated):
 
     person = models.ForeignKey(User, models.CASCADE, related_name="calibrations")
     values = models.JSONField()  # Fields of `Subject`.
-    energy_models = models.JSONField()  # The names of the active models that the correction was fitted to.
+    energy_models = models.JSONField()  # The names of those that were active when it was worked out.
     report = models.JSONField()
+    # What gave the estimates that the correction was fitted to. None: `energy_models`, and then the papers' energy.
+    methods = models.JSONField(null=True)
 
 
 class Notice(models.Model):

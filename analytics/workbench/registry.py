@@ -7,13 +7,20 @@ from typing import Any
 from django.conf import settings
 
 from accounts.models import Placement
+from analytics.energy import methods
 from analytics.workbench import model_files
-from analytics.workbench.active import BUILT_IN, sensor_set
+from analytics.workbench.active import BUILT_IN, PAPERS_ENERGY
 from analytics.workbench.descriptions import version_named
 from analytics.workbench.models import Activation, Version
+from analytics.workbench.sensor_sets import placements_of, sensor_set
 
 _ONLY_IN_STUDIES = {"chest", "back"}
 SIMULATION_ALONE = "It learned from simulation alone, so it can be activated only in the demo."
+_PAPERS_USE = (
+    "They take the place of the built-in energy from power, and ignore the mass of person and chair. Without a chair "
+    "sensor, propulsion gets Nightingale's equation from a wrist, or else the Compendium's value. Any other active "
+    "energy model still answers first."
+)
 COMPARISON_ONLY = "It is here for comparison only, and cannot be activated."
 
 
@@ -54,7 +61,7 @@ class Entry:
     @property
     def sensor_sets(self) -> list[str]:
         """Every set of the platform's sensors that has those which it needs."""
-        needed = {"wheel" if sensor == "force" else sensor for sensor in self.card["sensors"]} - {"heart_rate"}
+        needed = placements_of(self.card["sensors"]) - {"heart_rate"}
         sets = (chosen for size in (1, 2, 3) for chosen in combinations(Placement.values, size))
         return [sensor_set(chosen) for chosen in sets if needed <= set(chosen)]
 
@@ -72,7 +79,21 @@ def trained() -> list[Entry]:
 def published() -> list[Entry]:
     from analytics.training.published import PUBLISHED
 
-    return [Entry(name, each.title, each.card, None, each.comparison_only) for name, each in PUBLISHED.items()]
+    equations = (Entry(name, each.title, each.card, None, each.comparison_only) for name, each in PUBLISHED.items())
+    return [_papers(), *equations]
+
+
+def _papers() -> Entry:
+    """No model, but the pipeline's other way to energy."""
+    from analytics.training.card import card, needs
+    from analytics.training.published import PROPELLING, SATIZABAL
+
+    title = "ActiDote's equations 4 and 5"
+    equations = filter(None, map(methods.describe, (methods.EQUATION_4, methods.EQUATION_5)))
+    notes = [_PAPERS_USE, *(f"{each.label}: {each.formula}. {each.known_error}" for each in equations)]
+    return Entry(
+        PAPERS_ENERGY, title, card("published", title, SATIZABAL, notes=notes, **needs("energy", PROPELLING, (), 30))
+    )
 
 
 def troubled() -> list[tuple[Activation, str]]:
@@ -82,7 +103,7 @@ def troubled() -> list[tuple[Activation, str]]:
         if activation.version:
             model_files.load(activation.version)
         obstacle = Entry.of(activation.version).obstacle if activation.version else ""
-        if reason := obstacle or activation.failure:
+        if reason := obstacle or activation.local_failure:
             found.append((activation, reason))
     return found
 

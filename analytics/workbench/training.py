@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from analytics.pipeline.plan import Plan
+from analytics.pipeline.plan import PAPERS, Plan
 from analytics.training import catalogue, comparison
 from analytics.training import study as plain
 from analytics.training.progress import Callback
 from analytics.training.published import PUBLISHED
 from analytics.workbench import model_files, registry, runs
+from analytics.workbench.active import PAPERS_ENERGY
 from analytics.workbench.models import FOLDER, Activation, Participant, Run, Study, Version
 from analytics.workbench.registry import Entry
 from analytics.workbench.study_data import load_study, visible_participants
@@ -91,7 +92,7 @@ def _contenders(study: Study, entries: list[Entry]) -> tuple[dict[str, Entry], l
 def _contender(study: Study, entry: Entry) -> comparison.Contender:
     version = entry.version
     if version is None:
-        return PUBLISHED[entry.name]
+        return PAPERS if entry.name == PAPERS_ENERGY else PUBLISHED[entry.name]
     if version.run.study_id == study.pk:
         return list(version.predictions)
     if model := model_files.load_cached(version):

@@ -13,9 +13,10 @@ from accounts.models import User
 from analytics.timeline.calendar import local_date
 from analytics.workbench import calibrations
 from dashboard.workbench.calibration_form import CalibrationForm
-from dashboard.workbench.form_pages import form_page, posted
+from dashboard.workbench.form_pages import form_page, posted, replacing
 from dashboard.workbench.model_forms import PastForm
 from dashboard.workbench.reports import shown_report
+from ingestion.readers.errors import BadInput
 
 clinicians_only = role_required(User.Role.CLINICIAN)
 
@@ -32,10 +33,11 @@ def _patient(request: HttpRequest, name: str, change: str) -> User:
 def calibration(request: HttpRequest, name: str) -> HttpResponse:
     person = _patient(request, name, "entered your calorimetry for a calibration")
     draft = person.calibrations.filter(start_s=None).last()
-    applied = person.calibrations.filter(start_s__isnull=False, end_s=None).last()
+    applied = calibrations.in_use(person)
     earlier = draft or applied
     initial = earlier.report.get("entered", {}) if earlier else {"date": person.today()}
     form = CalibrationForm(person, **posted(request), initial=initial)
+    replacing(form, [draft.pk] if draft else [], "The calibration that is not applied yet")
 
     def work_out(_: dict[str, Any]) -> HttpResponse:
         calibrations.draft(signed_in(request), person, *form.measurements(), form.entered())
@@ -47,8 +49,9 @@ def calibration(request: HttpRequest, name: str) -> HttpResponse:
         "draft_report": shown_report(draft.report) if draft else None,
         "applied": applied,
         "applied_report": shown_report(applied.report) if applied else None,
-        "applied_since": local_date(applied.start_s, person.zone) if applied and applied.start_s else None,
+        "applied_since": local_date(applied.start_s, signed_in(request).zone) if applied and applied.start_s else None,
         "former": person.calibrations.filter(end_s__gt=F("start_s")).defer("report").order_by("-pk"),
+        "draft_outdated": draft and calibrations.is_outdated(draft),
         "outdated": applied and calibrations.is_outdated(applied),
     }
     return form_page(request, form, work_out, "workbench/calibration.html", **context)
@@ -75,6 +78,8 @@ def remove(request: HttpRequest, name: str, pk: int) -> HttpResponse:
     found = get_object_or_404(person.calibrations, pk=pk)
 
     def act(values: dict[str, Any]) -> HttpResponse:
+        if request.POST.get("draft") and found.start_s is not None:
+            raise BadInput("it was applied while the page was open: choose the days, if it is still to be removed")
         calibrations.remove(found, values["past"])
         messages.success(request, "The calibration is removed.")
         return redirect("calibration", name)

@@ -44,7 +44,7 @@ class CalibrationForm(forms.Form):
     def __init__(self, person: User, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self._person = person
-        choices = [("", "Choose"), *((int(code), label) for code, label in ACTIVITIES.items())]
+        choices = [("", "Choose"), *((int(code), ACTIVITIES[code]) for code in ACTIVITIES if code != Activity.SLEEP)]
         low, high, unit = _RANGES.get(self.data.get("unit", ""), _RANGES["vo2"])
         for number in range(1, MAX_STAGES + 1):
             self.fields |= {
@@ -90,7 +90,7 @@ class CalibrationForm(forms.Form):
         return stages, [typed_calorimetry(s, values[f"value_{n}"], values["unit"]) for n, s in numbered.items()]
 
     def entered(self) -> dict[str, str]:
-        return {field.name: field.data for field in self if isinstance(field.data, str) and field.data}
+        return {field.name: field.data for field in self.visible_fields() if isinstance(field.data, str) and field.data}
 
     def _rows(self) -> list[Row]:
         return [(number, [self[f"{cell}_{number}"] for cell in _CELLS]) for number in range(1, MAX_STAGES + 1)]

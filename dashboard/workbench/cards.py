@@ -1,13 +1,16 @@
 """A registry entry's card, and an activation, in words."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
+
+from django.utils import timezone
 
 from accounts.models import User
 from analytics.activity.card import builtin_cards
 from analytics.energy import methods
-from analytics.training.report import Json
+from analytics.training.report import NO_VALUE, Json
 from analytics.workbench.models import Activation
 from analytics.workbench.registry import Entry
 from dashboard.workbench.model_forms import sensors_label
@@ -15,7 +18,7 @@ from dashboard.workbench.reports import shown_figures
 
 Fact = tuple[str, str]
 
-_TARGETS = {"activity": "The activity", "energy": "Energy", "intensity": "Intensity"}
+_TARGETS = {"activity": "The activity", "energy": "Energy", "intensity": "Intensity, on the SCI scale alone"}
 _PROFILE = {
     "age_years": "age",
     "height_cm": "height",
@@ -24,9 +27,11 @@ _PROFILE = {
     "peak_heart_rate_bpm": "peak heart rate",
 }
 _EQUATIONS = {
-    methods.EQUATION_5: "Energy in propulsion, with a chair and a wrist sensor",
-    methods.EQUATION_4: "Energy in propulsion, with a chair sensor",
+    methods.POWER_WHEEL: "Energy in propulsion, with a wheel sensor",
+    methods.POWER_FRAME: "Energy in propulsion, with a chair sensor and none on the wheel",
     methods.NIGHTINGALE: "Energy in arm activity, and in propulsion with a wrist sensor alone",
+    methods.MOTION_AND_HEART_RATE: "Energy in effort, once a person has a calibration for heart rate",
+    methods.HEART_RATE: "Energy in effort that motion misses, with that calibration",
 }
 
 
@@ -111,16 +116,32 @@ def built_in() -> list[dict[str, Any]]:
 
 
 def _forest_facts(card: Json) -> dict[str, list[Fact]]:
-    left_out = card.get("left_out", {})
-    scores = [(_label(name), f"{value:.2f}") for name, value in left_out.get("figures", {}).items()]
+    trials = {key: each for key, each in card.items() if isinstance(each, dict) and "figures" in each}
     settings = {name: card[name] for name in ("name", "classes", "seed") if name in card} | card.get("forest", {})
     groups = {
-        "On people and surfaces left out": [("Method", left_out["method"]), *scores] if left_out else [],
+        **{heading: found for key, trial in trials.items() for heading, found in _scores(_label(key), trial)},
         "Recipe": [(_label(k), _listed(v) if isinstance(v, list) else str(v)) for k, v in settings.items()],
         "Data": [(_label(each["source"]), _source(each)) for each in card.get("data", [])],
         "Library versions": sorted(card.get("libraries", {}).items()),
     }
     return {heading: found for heading, found in groups.items() if found}
+
+
+def _scores(heading: str, trial: Json) -> Iterator[tuple[str, list[Fact]]]:
+    """Whichever figures it has, and then each group of them within it."""
+    flat = {key: value for key, value in trial.items() if key != "figures"} | trial.get("figures", {})
+    yield heading, [(_label(key), _score(value)) for key, value in flat.items() if not isinstance(value, dict)]
+    for key, group in flat.items():
+        if isinstance(group, dict):
+            yield from _scores(re.sub(r"resampled hz, (\d+)$", r"at \1 Hz", f"{heading}, {_label(key).lower()}"), group)
+
+
+def _score(value: Any) -> str:
+    if isinstance(value, list):
+        return _listed(map(_score, value))
+    if isinstance(value, float):
+        return f"{round(value, 3):g}"
+    return NO_VALUE if value is None else str(value)
 
 
 def _label(key: str) -> str:
@@ -135,7 +156,7 @@ def _source(source: Json) -> str:
 
 def scope_text(person: User | None, sensor_sets: Sequence[str]) -> str:
     sensors = "; ".join(sensors_label(each).lower() for each in sensor_sets)
-    return f"{person.name if person else 'Everyone'}, on days recorded with: {sensors}"
+    return f"{person.name if person else 'Everyone'}, while recording with: {sensors}"
 
 
 def activation_rows(activations: Iterable[Activation]) -> list[dict[str, Any]]:
@@ -157,5 +178,5 @@ def _period(activation: Activation) -> str:
 
 
 def _date(second: float) -> str:
-    moment = datetime.fromtimestamp(second, UTC)
+    moment = datetime.fromtimestamp(second, timezone.get_current_timezone())
     return f"{moment.day} {moment:%b %Y}"

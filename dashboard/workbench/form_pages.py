@@ -1,12 +1,14 @@
 """A page that is one form, and the fields that several of them share."""
 
-from collections.abc import Callable, Iterator
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from django import forms
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -19,12 +21,24 @@ from ingestion.readers.errors import BadInput
 
 admins_only = role_required(User.Role.ADMIN)
 
+Form = TypeVar("Form", bound=forms.Form)
 _YEARS = range(2000, 2100)
 
 
 def posted(request: HttpRequest) -> dict[str, Any]:
     """The arguments that bind a form, if one was sent."""
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+
+
+def replacing(form: Form, rows: Iterable[object], what: str) -> Form:
+    """The form, which now refuses once to replace these rows if they have changed since it was opened."""
+    now = hashlib.sha256(repr(list(rows)).encode()).hexdigest()[:16]
+    form.fields["opened"] = forms.CharField(initial=now, required=False, widget=forms.HiddenInput)
+    if form.data.get("opened", now) != now:
+        form.data = form.data.copy()  # type: ignore[attr-defined]
+        form.data["opened"] = now  # type: ignore[index]
+        form.add_error(None, f"{what} changed while this page was open. Send it again to replace that with yours.")
+    return form
 
 
 def form_page(
@@ -55,12 +69,18 @@ def sentence(text: str) -> str:
 
 
 @contextmanager
-def table_bytes(file: UploadedFile) -> Iterator[bytes]:
-    """No more of a table than it takes to refuse it. What is refused inside the block names the file."""
-    from analytics.training.sheets import MAX_BYTES
+def table_bytes(file: UploadedFile, request: HttpRequest | None = None) -> Iterator[bytes]:
+    """No more of a table than it takes to refuse it. What is refused inside the block names the file.
+
+    Give the `request` where the table's words are kept: it is told if their alphabet was guessed.
+    """
+    from analytics.training.sheets import MAX_BYTES, reading_notes
 
     try:
-        yield file.read(MAX_BYTES + 1)
+        yield (data := file.read(MAX_BYTES + 1))
+        if request:
+            for note in reading_notes(data):
+                messages.warning(request, note)
     except BadInput as error:
         raise BadInput(f"{file.name}: {error}") from None
 

@@ -92,7 +92,8 @@ class ScopeForm(forms.Form):
             help_text="A person's own model comes before one for everyone.",
         )
         self.fields["sensor_sets"] = forms.MultipleChoiceField(
-            label="On days recorded with",
+            label="While these sensors record",
+            help_text="Each second counts by its own sensors, whatever else records that day.",
             choices=[(each, sensors_label(each)) for each in entry.sensor_sets],
             initial=entry.sensor_sets,
             widget=forms.CheckboxSelectMultiple,

@@ -16,7 +16,7 @@ from analytics.workbench import erasure, runs, studies
 from analytics.workbench.models import Cart, Participant, Run
 from analytics.workbench.study_data import load_participant, visible_participants
 from dashboard.workbench import study_forms
-from dashboard.workbench.form_pages import admins_only, form_page, posted, table_bytes
+from dashboard.workbench.form_pages import admins_only, form_page, posted, replacing, table_bytes
 from dashboard.workbench.participant_rows import cart_rows, recording_rows, stage_rows, steady_part
 from dashboard.workbench.reports import shown_part
 from dashboard.workbench.studies import STAGES_HELP, back_to, study_of_people
@@ -143,12 +143,12 @@ def upload_stages(request: HttpRequest, pk: int) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         from analytics.training.tables import read_stages
 
-        with table_bytes(values["file"]) as data:
+        with table_bytes(values["file"], request) as data:
             count = studies.set_stages([row], read_stages(data, row.study.timezone))
         return _done(request, row, f"Stages read: {count}.")
 
     intro = STAGES_HELP.format(zone=row.study.timezone) + "They replace this participant's stages."
-    form = study_forms.FileForm(**posted(request))
+    form = replacing(study_forms.FileForm(**posted(request)), row.stages.order_by("pk").values_list("pk"), "The stages")
     return form_page(request, form, act, title="Upload stages", intro=intro, submit="Upload", back=_back(row))
 
 

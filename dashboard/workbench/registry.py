@@ -12,9 +12,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET
 
 from accounts.access import log_access, signed_in
+from analytics.energy import methods
 from analytics.workbench import activations, erasure, model_files, runs
 from analytics.workbench import registry as entries
-from analytics.workbench.active import BUILT_IN
+from analytics.workbench.active import BUILT_IN, PAPERS_ENERGY
 from analytics.workbench.models import Activation, Run
 from dashboard.workbench import cards
 from dashboard.workbench.form_pages import admins_only, form_page, posted
@@ -67,6 +68,8 @@ def registry(request: HttpRequest) -> HttpResponse:
 def card(request: HttpRequest, key: str) -> HttpResponse:
     if key == BUILT_IN:
         return redirect(reverse("workbench-registry") + "#built-in")
+    if key in (methods.EQUATION_4, methods.EQUATION_5):
+        return redirect("workbench-card", PAPERS_ENERGY)
     if built_in := next((each for each in cards.built_in() if each["name"] == key), None):
         return render(request, "workbench/built_in.html", {"entry": built_in, "back": _back()})
     entry = _entry(key)

@@ -12,10 +12,10 @@ from django.views.decorators.http import require_GET, require_POST
 
 from accounts.access import log_access, signed_in
 from analytics.workbench import demo, erasure, runs, studies
-from analytics.workbench.models import Notice, Recording, Run, Study
+from analytics.workbench.models import Notice, Recording, Run, Stage, Study
 from analytics.workbench.registry import troubled
 from analytics.workbench.study_data import visible_participants
-from dashboard.workbench.form_pages import admins_only, form_page, posted, table_bytes
+from dashboard.workbench.form_pages import admins_only, form_page, posted, replacing, table_bytes
 from dashboard.workbench.study_forms import FileForm, ImportForm, RowsForm, StudyForm, TableForm
 
 RECENT_RUNS = 10
@@ -92,7 +92,7 @@ def new_table(request: HttpRequest) -> HttpResponse:
     def create(values: dict[str, Any]) -> HttpResponse:
         from analytics.workbench.tables import add_table
 
-        with table_bytes(values["file"]) as data:
+        with table_bytes(values["file"], request) as data:
             return redirect("workbench-study", add_table(values["name"], data, values["simulated"]).pk)
 
     intro = (
@@ -121,6 +121,7 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "study": found,
         "participants": people,
+        "guesses": found.runs.filter(kind=Run.Kind.IMPORT).exclude(message="").values_list("message", flat=True),
         "hidden": found.participants.count() - len(people),
         "recipes": [each for each in RECIPES.values() if each.takes == ("table" if found.table else "study")],
         "runs": _listed(found.runs.filter(kind__in=(Run.Kind.TRAIN, Run.Kind.COMPARE))),
@@ -168,7 +169,7 @@ def upload_participants(request: HttpRequest, pk: int) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         from analytics.training.tables import read_participants
 
-        with table_bytes(values["file"]) as data:
+        with table_bytes(values["file"], request) as data:
             rows = studies.add_participants(found, read_participants(data), update=True)
         messages.success(request, f"Participants read: {len(rows)}.")
         return redirect("workbench-study", pk)
@@ -179,7 +180,8 @@ def upload_participants(request: HttpRequest, pk: int) -> HttpResponse:
         "values."
     )
     page = {"title": "Upload participants", "intro": intro, "submit": "Upload"}
-    return form_page(request, FileForm(**posted(request)), act, back=back_to(found), **page)
+    form = replacing(FileForm(**posted(request)), found.participants.order_by("pk").values_list(), "The participants")
+    return form_page(request, form, act, back=back_to(found), **page)
 
 
 @admins_only
@@ -190,11 +192,14 @@ def upload_stages(request: HttpRequest, pk: int) -> HttpResponse:
         from analytics.training.tables import read_stages
 
         people = list(visible_participants(signed_in(request)).filter(study=found))
-        with table_bytes(values["file"]) as data:
+        with table_bytes(values["file"], request) as data:
             count = studies.set_stages(people, read_stages(data, found.timezone))
         messages.success(request, f"Stages read: {count}.")
         return redirect("workbench-study", pk)
 
     intro = STAGES_HELP.format(zone=found.timezone) + "A column person says whose stages each row replaces."
     page = {"title": "Upload stages", "intro": intro, "submit": "Upload"}
-    return form_page(request, FileForm(**posted(request)), act, back=back_to(found), **page)
+    stages = Stage.objects.filter(participant__study=found).order_by("pk").values_list("pk")
+    return form_page(
+        request, replacing(FileForm(**posted(request)), stages, "The stages"), act, back=back_to(found), **page
+    )

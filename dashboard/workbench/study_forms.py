@@ -13,6 +13,7 @@ from analytics.training.steady import RULES
 from analytics.workbench.models import MAX_CODE_LENGTH, MAX_LABEL_LENGTH, Study
 from dashboard import labels
 from dashboard.account.fields import LineField, NumberField, ZoneField
+from dashboard.forms import EditForm
 from dashboard.workbench.form_pages import MomentField
 from ingestion.samples import BODY
 
@@ -64,7 +65,7 @@ class RowsForm(forms.Form):
         self.fields["column"].choices = [(name, name) for name in study.table_columns]  # type: ignore[attr-defined]
 
 
-class ParticipantForm(forms.Form):
+class ParticipantForm(EditForm):
     code = LineField(label="Code", max_length=MAX_CODE_LENGTH, help_text=_CODE_HELP)
     group = forms.ChoiceField(label="Group", choices=[("user", "Wheelchair user"), ("control", "Control")])
     mass_kg = NumberField(*MASS_RANGE_KG, "kg", label="Body mass (kg)")
@@ -149,7 +150,7 @@ class CartForm(forms.Form):
         self.fields["start_s"] = MomentField(zone, help_text, label="Start", required=False)
 
 
-class AlignForm(forms.Form):
+class AlignForm(EditForm):
     offset_s = NumberField(
         -MAX_OFFSET_S,
         MAX_OFFSET_S,

@@ -121,10 +121,14 @@ def test_the_registry_and_what_has_gone_wrong(site, site_admin):
     site.open(reverse("workbench-registry"))
     site.follow("Built-in chair classifier")
     site.check(name="built-in")
+    site.open(reverse("workbench-registry"))
+    site.follow("ActiDote's equations 4 and 5")
+    site.check(name="papers")
 
 
 def test_a_clinician_calibrates_by_keyboard(site, person, clinician):
     record(person, outing(script=TEST))
+    record(person, outing("body", script=TEST, sensor="heart_rate"), "wrist")
     site.sign_in(clinician)
     page = site.open(reverse("calibration", args=[person.username]))
     page.get_by_label("Date of the test").fill("2026-03-02")
@@ -141,3 +145,7 @@ def test_a_clinician_calibrates_by_keyboard(site, person, clinician):
     site.follow("Apply this calibration")
     site.follow("Apply")
     assert "In use since" in page.inner_text("main")
+    person.calibrations.update(methods=None)
+    assert "This calibration is outdated" in site.check(page.url.removeprefix(site.url), name="outdated").inner_text(
+        "main"
+    )

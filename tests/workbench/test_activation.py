@@ -4,16 +4,24 @@ import pytest
 from django.core.files.storage import default_storage
 from django.urls import reverse
 
+from analytics import results
 from analytics.activity.card import builtin_cards
+from analytics.days import analyse_span
+from analytics.pipeline.plan import PAPERS
 from analytics.recompute import recompute
 from analytics.setups import setup_on, subject_on
-from analytics.workbench import activations, registry, tables
-from analytics.workbench.active import apply_registry, describe_model, model_changes
+from analytics.simulator import Step
+from analytics.timeline.calendar import day_span
+from analytics.timeline.seconds import Activity
+from analytics.workbench import activations, registry, runs, tables
+from analytics.workbench.active import apply_registry, describe_model, energy_models, model_changes
 from analytics.workbench.models import Activation
+from dashboard.workbench import cards
 from ingestion import jobs
+from ingestion.parts import StoredSamples
 from ingestion.readers.errors import BadInput
 from ingestion.uploads import accept_file
-from tests.factories import NOON_S, as_csv, outing, record
+from tests.factories import NOON_S, OUTING, as_csv, outing, record
 from tests.workbench.helpers import (
     TABLE_OPTIONS,
     activate,
@@ -106,7 +114,7 @@ def test_a_model_holds_only_for_the_sensors_that_were_chosen(site_admin, person)
     assert "nightingale_2" in day_of(person).methods
     record(person, outing())
     assert "nightingale_2" not in day_of(person).methods
-    assert "equation_5" in day_of(person).methods
+    assert "power_frame" in day_of(person).methods
 
 
 def test_without_a_profile_value_the_next_best_answers(site_admin, recorded):
@@ -214,8 +222,100 @@ def test_a_version_that_was_active_cannot_be_deleted(as_admin, site_admin, commi
 def test_built_in_and_published_entries_have_cards(as_admin):
     listed = as_admin.get(reverse("workbench-registry")).text
     shown = {card["name"]: card["name"] for card in builtin_cards()}
-    for name, text in (shown | {"equation_4": "4.263", "nightingale_2": "31%", "tsang": "comparison only"}).items():
+    for name, text in (
+        shown | {"papers_energy": "4.263", "power_wheel": "chair", "nightingale_2": "31%", "tsang": "comparison only"}
+    ).items():
         address = reverse("workbench-card", args=[name])
         assert address in listed
         assert text in as_admin.get(address).text
     assert as_admin.get(reverse("workbench-card", args=["trained_1" + "0" * 30])).status_code == 404
+    assert "2.964" in as_admin.get(reverse("workbench-card", args=["equation_5"]), follow=True).text
+
+
+def test_a_built_in_card_shows_whichever_figures_it_has(as_admin, monkeypatch):
+    card = builtin_cards()[0]
+    card["left_out"] = {"method": "By source", "figures": {"false_pushes_per_hour": 0.004, "rides": None}}
+    card["left_out"]["resampled_hz"] = {"10": {"macro_f1": 0.91234}}
+    monkeypatch.setattr(cards, "builtin_cards", lambda: [card])
+    facts = as_admin.get(reverse("workbench-card", args=[card["name"]])).context["entry"]["facts"]
+    assert facts["Left out"] == [("Method", "By source"), ("False pushes per hour", "0.004"), ("Rides", "–")]
+    assert facts["Left out, at 10 Hz"] == [("Macro F1", "0.912")]
+
+
+def test_a_model_applies_by_the_sensors_of_each_second(site_admin, recorded):
+    version = train_on_table(site_admin)
+    activate(site_admin, version.name, sensor_sets=["chair"])
+    minutes = day_of(recorded).methods[version.name]
+    record(recorded, outing("wrist", NOON_S + 9 * 3600, [Step(Activity.DESK_WORK, 10)]), "wrist")
+    assert day_of(recorded).methods[version.name] == minutes
+    assert activations.reach(registry.find(version.name), ["chair"], None).days == 1
+    Activation.objects.update(start_s=NOON_S)
+    assert model_changes(recorded, DAY, DAY) == [(DAY, f"The model “{version.title}” came into use")]
+    record(recorded, outing("wrist", script=OUTING[:2]), "wrist")
+    assert day_of(recorded).methods[version.name] == pytest.approx(0.5, abs=0.15)
+
+
+def test_each_set_of_sensors_has_its_own_order_of_models(site_admin, person):
+    def order(sensors):
+        return energy_models(setup_on(person, DAY).plan, sensors)
+
+    activate(site_admin, "nightingale_1")
+    activate(site_admin, "nightingale_2", sensor_sets=["wrist"])
+    activate(site_admin, "nightingale_1", sensor_sets=["chair+wrist"])
+    assert (order("wrist"), order("chair+wrist")) == (["nightingale_2", "nightingale_1"], ["nightingale_1"])
+    assert all(describe_model(model.name) for model in setup_on(person, DAY).plan.models)
+    activations.activate(site_admin, registry.built_in(), ["wrist"], person, past=True)
+    assert (order("wrist"), order("wrist+wheel")) == ([], ["nightingale_1"])
+
+
+def test_the_papers_equations_can_be_chosen_for_a_site(as_admin, site_admin, recorded, today_s):
+    before = day_of(recorded, today_s)
+    address = reverse("workbench-activate", args=["papers_energy"]) + "?sensor_sets=chair"
+    assert as_admin.get(address).context["reach"] == activations.Reach(1, 1, 1)
+    as_admin.post(address, {"past": "no"})
+    jobs.run_all()
+    today, papers = recorded.today(), day_of(recorded, today_s)
+    assert "equation_4" not in {*before.methods, *day_of(recorded).methods}
+    assert papers.methods["equation_4"] == before.methods["power_frame"]
+    span, subject = day_span(today, recorded.zone), subject_on(recorded, today)
+    expected = analyse_span(StoredSamples(recorded.pk, *span), *span, subject, PAPERS).rows["kcal_min"]
+    assert (results.detail(recorded, today).timeline.rows["kcal_min"] == expected).all()
+    assert (today, "The model “ActiDote's equations 4 and 5” came into use") in model_changes(recorded, DAY, today)
+    exemption = activations.activate(site_admin, registry.built_in(), ["chair"], recorded, past=True)
+    assert not setup_on(recorded, today).plan.papers_energy
+    for activation in (exemption, Activation.objects.earliest("pk")):
+        activations.roll_back(activation, past=True)
+    jobs.run_all()
+    assert day_of(recorded, today_s) == before
+
+
+def test_the_papers_equations_are_compared_with_the_built_in_energy(site_admin, study):
+    run = finished(runs.start(site_admin, "compare", "", study, request={"entry": "papers_energy"}))
+    errors = {each["key"]: each["value"] for each in run.report["headline"]["figures"]}
+    assert errors.keys() == {"mae:ActiDote's equations 4 and 5", "mae:Built-in pipeline (active)"}
+    assert len(set(errors.values())) == 2
+
+
+def test_an_intensity_model_acts_on_the_sci_scale_alone(site_admin, person):
+    record(person, outing("wrist"), "wrist")
+    before, sci_moderate = day_of(person), []
+    for cut_point_vmc in (1, 10**6):
+        rows = [f"P{n % 3},{n},{'moderate' if n >= cut_point_vmc else 'light'}" for n in range(15)]
+        rows += [f"P{n % 3},{10**7 + n},moderate" for n in range(3)] + [f"P{n},0,light" for n in range(3)]
+        study = tables.add_table("Bands", "\n".join(["person,wrist_counts_vmc,band", *rows]).encode(), False)
+        options = TABLE_OPTIONS | {"target": "band", "predicts": "intensity", "model": "forest"}
+        activate(site_admin, finished(start_training(site_admin, study, "table", options)).version.name)
+        assert (day_of(person).minutes, day_of(person).kcal) == (before.minutes, before.kcal)
+        sci_moderate.append(day_of(person).sci_minutes["moderate"])
+    assert sci_moderate[0] > sci_moderate[1] + 1
+
+
+@pytest.mark.parametrize(("zone", "day", "clock"), [("Pacific/Auckland", 3, "01:00"), ("Pacific/Honolulu", 2, "02:00")])
+def test_an_activation_is_dated_in_the_readers_zone(as_admin, site_admin, zone, day, clock):
+    site_admin.timezone = zone
+    site_admin.save()
+    activate(site_admin, "nightingale_2")
+    Activation.objects.update(start_s=NOON_S, failure="It failed with ValueError on 2026-03-02 at 12:00 UTC.")
+    page = as_admin.get(reverse("workbench-registry")).text
+    assert f"From {day} Mar 2026" in page
+    assert page.count(f"ValueError on {day} Mar 2026, {clock}.") == 2

@@ -11,6 +11,7 @@ from analytics.workbench.example import example_zip
 from analytics.workbench.models import FOLDER, Cart, Participant, Run, Study
 from analytics.workbench.study_data import load_participant
 from ingestion import jobs
+from tests.accounts.pages import opened
 from tests.factories import NOON_S, as_csv, outing
 from tests.shared import SHARED, needs_shared
 from tests.workbench.helpers import stored_files, upload
@@ -55,7 +56,7 @@ def import_zip(send, content):
 def test_a_participant_is_added_by_form_and_a_mistake_keeps_what_was_typed(send):
     study = send("workbench-new-study", name="Clinic", timezone="UTC").context["study"]
     form = {"code": "<P 1>", "group": "control", "mass_kg": "72,5", "sex": "female", "ipaq": "low"}
-    refused = send("workbench-add-participant", study.pk, **form, height_cm="1.7")
+    refused = send("workbench-add-participant", study.pk, **form, height_cm="17")
     assert refused.context["form"].errors.keys() == {"height_cm"}
     assert 'value="72,5"' in refused.text
     assert "&lt;P 1&gt;" in send("workbench-add-participant", study.pk, **form).text
@@ -64,6 +65,43 @@ def test_a_participant_is_added_by_form_and_a_mistake_keeps_what_was_typed(send)
     assert (row.mass_kg, row.wheelchair_user, row.sex, row.ipaq) == (72.5, False, "female", "low")
     send("workbench-edit-participant", row.pk, **form | {"code": "Other", "mass_kg": "70"})
     assert list(study.participants.values_list("code", "mass_kg")) == [("<P 1>", 70)]
+
+
+def test_an_open_form_keeps_what_changed_meanwhile(as_admin, send, participant):
+    send("workbench-add-cart", participant.pk, file=upload(CART), start_s="2026-03-02 13:00")
+    edit = reverse("workbench-edit-participant", args=[participant.pk])
+    align = reverse("workbench-align", args=[Cart.objects.get().pk])
+    for address, field, theirs, mine in (
+        (edit, "mass_kg", {"peak_heart_rate_bpm": "170"}, {"mass_kg": "66"}),
+        (align, "offset_s", {"start_s": "2026-03-02 13:01:00"}, {"offset_s": "5"}),
+    ):
+        form = opened(as_admin.get(address), field)
+        assert [as_admin.post(address, form | change).status_code for change in (theirs, mine)] == [302, 302]
+        assert "changed while the page was open" in as_admin.post(address, form | {field: "77"}).text
+    participant.refresh_from_db()
+    cart = load_participant(participant).calorimetry[0]
+    assert (participant.mass_kg, participant.peak_heart_rate_bpm) == (66, 170)
+    assert (cart.start_s, cart.offset_s) == (NOON_S + 60, 5)
+
+
+def test_a_table_asks_before_it_replaces_what_changed_meanwhile(as_admin, participant):
+    for route, pk, table in (
+        ("participants-table", participant.study_id, "person,mass_kg\nA,99\n"),
+        ("stages-table", participant.study_id, STAGES),
+        ("own-stages", participant.pk, STAGES),
+    ):
+        address = reverse(f"workbench-{route}", args=[pk])
+        form = opened(as_admin.get(address), "opened")
+        assert as_admin.post(address, form | {"file": upload(table)}).status_code == 302
+        refused = as_admin.post(address, form | {"file": upload(table)})
+        assert "changed while this page was open" in refused.text
+        assert as_admin.post(address, opened(refused, "opened") | {"file": upload(table)}).status_code == 302
+
+
+def test_a_table_in_a_code_page_is_read_and_the_admin_is_told(send, participant):
+    table = upload("person,mass_kg\nИрина,60\n".encode("cp1251"))
+    assert "read as Cyrillic" in send("workbench-participants-table", participant.study_id, file=table).text
+    assert participant.study.participants.filter(code="Ирина").exists()
 
 
 def test_tables_add_participants_and_replace_stages(send, participant):
@@ -171,6 +209,12 @@ def test_the_example_imports_as_a_simulated_study(send):
     assert loaded.calorimetry[1].start_s < stage.start_s < loaded.calorimetry[1].utc_s[-1]
     for where in (("chair", "acceleration"), ("wrist", "acceleration"), ("body", "heart_rate")):
         assert len(loaded.read(*where, stage.start_s, stage.end_s)) > 200
+
+
+def test_a_zips_table_in_a_code_page_is_noted_on_its_study(send):
+    page = import_zip(send, zipped(LAYOUT | {"participants.csv": f"{PARTICIPANTS}王芳,60\n".encode("gbk")}))
+    assert Participant.objects.filter(code="王芳").exists()
+    assert "participants.csv: The table is not UTF-8" in page.text
 
 
 def test_a_zip_as_a_mac_makes_it_gives_the_same_study(send):
