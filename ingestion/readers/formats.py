@@ -4,6 +4,7 @@ A format's module is imported when it is tried, so that the plain file waits for
 """
 
 import importlib
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -14,31 +15,41 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ingestion.readers import limits
-from ingestion.readers.common import archive, checks, text
+from ingestion.readers.common import archive, checks, markup, series, text
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import Reading, ReadOptions, Stream
 
 HEAD_BYTES = 16 * limits.KIB
 PARQUET_MAGIC, XLS_MAGIC = b"PAR1", b"\xd0\xcf\x11\xe0"
-# These recognise the first bytes, and read a file on disk.
+# A format is a module with `recognise` and `read`, and a line in one of these two lists.
+# These recognise the first bytes, and read a file on disk. With `IS_SERIES`, a zip may hold many such files.
 OWN_FORMATS = (
     "makers.cwa",
     "makers.fit",
     "makers.geneactiv_bin",
+    "makers.embraceplus",
     "makers.tcx",
+    "makers.gpx",
     "sensorlogger.json_export",
+    "makers.movesense",
+    "makers.fitbit",
     "sensorlogger.csv_export",
 )
-# These recognise the first lines in lower case, and read text from anywhere.
+# These recognise the first lines in lower case, and read text from anywhere. With `read_several`, a zip may hold many.
 TEXT_EXPORTS = (
     "makers.actigraph_csv",
     "makers.geneactiv_csv",
     "makers.polar_csv",
+    "makers.empatica_e4",
+    "makers.xsens",
+    "makers.activpal",
 )
 UNKNOWN = (
     "The file is no recording in a format that ActiDote knows. Choose the export of a phone app or logger, or a table "
     "with time and sensor columns."
 )
+UNKNOWN_MARKUP = "The file is {}, but no recording in a format that ActiDote knows: {}. Export it as CSV."
+_KNOWN_MARKUP = {"JSON": "Sensor Logger's, Movesense's or Fitbit's heart rate", "XML": "TCX or GPX"}
 
 
 def read(path: Path, options: ReadOptions = ReadOptions()) -> Reading:  # noqa: B008 (it is frozen)
@@ -106,7 +117,13 @@ def _read_text(source: text.Source, head: bytes, options: ReadOptions) -> Readin
         )
     if not text.looks_like_text(head):
         raise BadInput(UNKNOWN)
-    return _module(_text_export(head) or "tables.table").read(source, options)
+    try:
+        return _module(_text_export(head) or "tables.table").read(source, options)
+    except BadInput:
+        if start := re.match(r'(\[\s*)?\{\s*"|\[\s*[\[\]]|<[?!a-zA-Z]', markup.opening(head)):
+            kind = "XML" if start[0][0] == "<" else "JSON"
+            raise BadInput(UNKNOWN_MARKUP.format(kind, _KNOWN_MARKUP[kind])) from None
+        raise
 
 
 def _text_export(head: bytes) -> str | None:
@@ -127,6 +144,8 @@ def _read_zip(path: Path, options: ReadOptions, may_unpack: bool) -> Reading:
             raise BadInput("The file is an OpenDocument file. Save the table as CSV or .xlsx.")
         heads = {name: _member_head(zipped, name) for name in zipped.names}
         others = [name for name, head in heads.items() if _format_on_disk(head)]
+        if len(others) > 1 and may_unpack and (reading := _read_series(path, heads, options)):
+            return reading
         if len(others) > 1 or (others and not may_unpack):
             raise BadInput(
                 "The zip holds several recordings, or other zips. Unzip it, and choose each recording in it."
@@ -137,6 +156,24 @@ def _read_zip(path: Path, options: ReadOptions, may_unpack: bool) -> Reading:
     if not sources:
         raise BadInput("The zip holds no recording. Export again, with the sensors' files in it.")
     return _read_tables(sources, options)
+
+
+def _read_series(path: Path, heads: Mapping[str, bytes], options: ReadOptions) -> Reading | None:
+    formats = {name: _format_on_disk(head) for name, head in heads.items()}
+    serial = {found for found in formats.values() if found in OWN_FORMATS and hasattr(_module(found), "IS_SERIES")}
+    if len(serial) != 1:
+        return None
+    names = sorted(name for name, found in formats.items() if found in serial)
+    files = {name: partial(_read_member, path, name, options) for name in names}
+    warnings = ["The zip's other recordings were left out. Choose each of them by itself."]
+    warnings *= any(found and found not in serial for found in formats.values())
+    return Reading(_module(serial.pop()).NAME, series.blocks(files, warnings), warnings)
+
+
+def _read_member(path: Path, name: str, options: ReadOptions) -> Reading:
+    warnings: list[str] = []
+    with archive.Archive(path, warnings) as zipped:
+        return _read_unpacked(zipped.open(name), name, options, warnings)
 
 
 def _member_head(zipped: archive.Archive, name: str) -> bytes:
@@ -152,11 +189,14 @@ def _member_chunks(path: Path, name: str, warnings: list[str]) -> Iterator[bytes
 def _read_tables(sources: Mapping[str, text.Source], options: ReadOptions) -> Reading:
     if _module("makers.phyphox").recognise(sources):
         return _module("makers.phyphox").read(sources, options)
-    exports = [(name, source) for source in sources.values() if (name := _text_export(next(source([]), b"")))]
+    exports = {name: found for name, source in sources.items() if (found := _text_export(next(source([]), b"")))}
+    modules = [_module(found) for found in set(exports.values())]
+    if len(modules) == 1 and hasattr(modules[0], "read_several"):
+        return modules[0].read_several({name: sources[name] for name in exports}, options)
     if len(exports) > 1:
         raise BadInput("The file holds several recordings. Save each as a file of its own.")
     if exports:
-        return _module(exports[0][0]).read(exports[0][1], options)
+        return modules[0].read(sources[next(iter(exports))], options)
     return _module("tables.table").from_zero(_module("tables.bundles").read(sources, options))
 
 

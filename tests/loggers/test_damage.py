@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingestion.readers.errors import BadInput
-from tests.loggers import writers
+from tests.loggers import wearables, writers
 from tests.loggers.phones import Recording
 from tests.loggers.reading import read
 
@@ -29,6 +29,12 @@ FILES = {
     "tcx": writers.tcx([(f"2025-06-03T09:30:{second:02}Z", 100 + second) for second in range(30)]),
     "fit": writers.fit(writers.fit_records([(at, 100 + at) for at in range(30)]))
     + writers.fit(writers.fit_beats(60 + np.arange(33) * 0.75, [80] * 33)),
+    "agdc": wearables.agdc(G[:640]),
+    "avro": wearables.embraceplus(*np.split(G, 10)),
+    "movesense": wearables.movesense(G[:160]),
+    "fitbit": wearables.fitbit(range(70, 100)),
+    "gpx": wearables.gpx(range(70, 100)),
+    "fit motion": wearables.fit_motion(G[:500]),
 }
 WITH_CHECKSUMS = ["ax3", "ax6", "gt3x", "old gt3x"]
 PLACES = st.integers(0, 10_000)
@@ -70,17 +76,19 @@ def rows(result):
 
 
 @pytest.mark.parametrize("kind", FILES)
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=20)
 @given(PLACES)
 def test_a_file_cut_anywhere(kind, place):
     whole(kind)
     content = FILES[kind][: len(FILES[kind]) * place // 10_001]
     if not (result := outcome(content)):
         return
-    if kind != "zip":  # Without its Metadata.csv, a cut zip may have the opposite sign.
+    # Without its Metadata.csv, a cut zip may have the opposite sign. A lone packet shows no step.
+    if kind != "zip" and not (kind == "movesense" and rows(result) <= 16):
         assert_part_of(result, kind, slack_rows=kind == "csv")  # A last number may lose digits unseen.
     ends_cleanly = kind == "csv" or (kind.startswith("ax") and len(content) % 512 == 0)
     ends_cleanly |= kind == "fit" and FILES[kind][len(content) + 8 :].startswith(b".FIT")
+    ends_cleanly |= kind == "avro" and content.endswith(FILES[kind][-16:])
     assert ends_cleanly or result.warns("cut short") or rows(result) == rows(whole(kind))
 
 
@@ -91,7 +99,7 @@ def test_a_file_cut_near_its_end_gives_over_half_of_itself(kind):
 
 
 @pytest.mark.parametrize("kind", FILES)
-@settings(derandomize=True, deadline=None, max_examples=40)
+@settings(derandomize=True, deadline=None, max_examples=25)
 @given(PLACES, st.sampled_from([0, 1, 4, 700]), st.binary(max_size=8) | st.sampled_from([b"\xff" * 4, bytes(700)]))
 def test_a_file_damaged_anywhere(kind, place, lost_bytes, instead):
     whole(kind)

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ingestion.readers.errors import BadInput
+from tests.loggers import wearables
 from tests.readers import files
 
 LOCAL = [f"{moment:%d.%m.%Y;%H:%M:%S.%f}" for moment in files.moments()]
@@ -20,6 +21,10 @@ TEXTS = {
     "ActiGraph": files.actigraph().encode(),
     "GENEActiv": files.geneactiv().encode(),
     "Polar": files.polar().encode(),
+    "no header": files.table().split("\n", 1)[1].encode(),
+    "a rate above": "\n".join(["Sample rate: 50 Hz", "x (g),y (g),z (g)", *files.g_rows(), ""]).encode(),
+    "Xsens": wearables.xsens(files.motion()),
+    "activPAL": wearables.activpal(files.motion() / 9.8),
 }
 FILES = TEXTS | {
     "UTF-16": files.table().encode("utf-16"),
@@ -27,6 +32,7 @@ FILES = TEXTS | {
     "zip": files.zipped({"a.csv": files.table()}),
     "Parquet": files.parquet({"time": files.START_S + np.arange(100) / 50, **files.acceleration_columns()}),
     "xlsx": files.xlsx({"Data": files.cells(files.table())}),
+    "Empatica E4": wearables.e4(files.motion() / 9.8 * 64, 32),
     "phyphox zip": files.phyphox_zip(),
     "phyphox xls": files.phyphox_xls(),
 }

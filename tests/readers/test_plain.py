@@ -117,7 +117,7 @@ BAD_FILES = {
     "header alone": (HEADER + "\n", "no rows"),
     "no recording": ("name,price\ntea,2\nmilk,1\n", "no recording.*acc_x"),
     "a picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "no recording"),
-    "no header": (table().split("\n", 1)[1], "no header"),
+    "no header": (table(values=motion()[:, :2]).split("\n", 1)[1], "no header"),
     "no time": ("acc_x,acc_y,acc_z\n0,0,9.8\n", "no time column"),
     "no z": (table(values=motion()[:, :2], header="time,acc_x,acc_y"), "lacks a column for acc_z"),
     "x alone": (table(values=motion()[:, :1], header="time,acc_x"), "acc_y and acc_z"),
@@ -139,6 +139,10 @@ BAD_FILES = {
     "comma twice over": (table().replace(".", ","), "both separator and decimal mark"),
     "Parquet with no z": (files.parquet({"time": [1.0], "acc_x": [1.0], "acc_y": [1.0]}), "acc_z"),
     "Parquet of other things": (files.parquet({"price": [1.0]}), "no recording"),
+    "JSON of other things": ('[{"dateTime": "03/17/25 09:30:00", "value": "12"}]', "is JSON, but no recording"),
+    "one long line of JSON": ('{"list": [' + "1," * 200_000 + "1]}", "is JSON, but no recording"),
+    "XML of other things": ('<?xml version="1.0"?>\n<kml></kml>', "is XML, but no recording"),
+    "numbers under other names": (table(header="when,north,east,up"), "no recording"),
     "a zip of other things": (files.zipped({"notes.txt": "Dear diary"}), "no recording"),
 }
 

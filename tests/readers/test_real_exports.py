@@ -21,15 +21,16 @@ REASONS = {
 def answers_by_file():
     found = {}
     if FORMATS.is_dir():
-        for row in csv.DictReader((FORMATS / "answers.csv").read_text().splitlines()):
-            found.setdefault(row["file"], []).append(row)
+        for name in ("answers.csv", "more_answers.csv"):
+            for row in csv.DictReader((FORMATS / name).read_text().splitlines()):
+                found.setdefault(row["file"], []).append(row)
     return found
 
 
 def sensor_of(answer):
     if answer["gravity_included"] == "yes":
         return "acceleration"
-    return {"bpm": "heart_rate", "rad/s": "gyroscope"}.get(answer["unit"])
+    return {"bpm": "heart_rate", "rad/s": "gyroscope", "deg/s": "gyroscope"}.get(answer["unit"])
 
 
 @needs_shared

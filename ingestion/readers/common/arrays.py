@@ -43,6 +43,10 @@ def only_where(texts: pa.Array, keep: NDArray[np.bool_]) -> pa.Array:
     return pa.Array.from_buffers(texts.type, len(texts), buffers, offset=texts.offset)
 
 
+def from_numpy(values: NDArray[Any], kind: pa.DataType) -> pa.Array:
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(np.ascontiguousarray(values))])
+
+
 def from_texts(texts: Sequence[str]) -> pa.Array:
     """An array of strings, with nulls for the empty ones."""
     encoded = [text.encode(errors="replace") for text in texts]

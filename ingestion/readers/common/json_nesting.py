@@ -32,7 +32,5 @@ class Nesting:
         in_string = np.logical_xor.accumulate(marks == ord('"')) ^ self._in_string
         depths = self._depth + np.cumsum(_STEP[marks] * ~in_string, dtype=np.int32)
         if depths.max() > MAX_JSON_DEPTH:
-            raise OverLimit(
-                f"The JSON is nested more than {MAX_JSON_DEPTH} levels deep. Send it as Sensor Logger wrote it."
-            )
+            raise OverLimit(f"The JSON is nested more than {MAX_JSON_DEPTH} levels deep. Use it as the app wrote it.")
         self._depth, self._in_string = int(depths[-1]), bool(in_string[-1])

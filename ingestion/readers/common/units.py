@@ -1,13 +1,11 @@
 """Gives a table's numbers the unit that someone named, or else the one that gravity shows, and says which."""
 
-import pickle
-import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from ingestion.readers import limits
 from ingestion.readers.common import turning, unsigned
 from ingestion.readers.common.gravity import Gravity
 from ingestion.readers.streams import STANDARD_GRAVITY, UNITS, Reading, ReadOptions, Sensor, Stream
@@ -51,12 +49,10 @@ def _acceleration(blocks: Iterable[Stream], reading: Reading) -> Iterator[Stream
         for block in own:
             gravity.add(block)
     factor = _guess(gravity, own, reading) if "acceleration" in reading.unnamed_units and len(gravity.sizes) else 1
-    for part in (held, blocks):
-        for block in part:
-            if block.sensor == "acceleration":
-                block = _scaled(unsigned.signed(block, whole_range) if whole_range else block, factor)
-            yield block
-        held.clear()
+    for block in chain(held, blocks):
+        if block.sensor == "acceleration":
+            block = _scaled(unsigned.signed(block, whole_range) if whole_range else block, factor)
+        yield block
 
 
 def _guess(gravity: Gravity, blocks: list[Stream], reading: Reading) -> float:
@@ -86,32 +82,26 @@ def _guess(gravity: Gravity, blocks: list[Stream], reading: Reading) -> float:
 
 
 def _gyroscope(blocks: Iterable[Stream], reading: Reading) -> Iterator[Stream]:
-    """A wheel may stand for hours before it turns, so what waits goes to disk. Other sensors' blocks do not wait."""
+    """Other sensors' blocks do not wait. If it first turns after `JUDGED_ROWS`, the checks refuse a wrong unit."""
     blocks, votes, speeds = iter(blocks), turning.Votes(), turning.Speeds()
-    acceleration, held, alone = None, 0, 0
-    with tempfile.SpooledTemporaryFile(16 * limits.MIB) as waiting:
-        for block in blocks:
-            if block.sensor != "gyroscope":
-                acceleration = block if block.sensor == "acceleration" else acceleration
-                yield block
-                continue
-            pickle.dump(block, waiting)
-            held += 1
-            speeds.add(block)
-            if acceleration is None:
-                alone += len(block)
-            else:
-                votes.add(acceleration, block)
-            if votes.are_sure or alone > JUDGED_ROWS:
-                break
-        factor = _turn_factor(votes, speeds, reading)
-        waiting.seek(0)
-        for part in ((pickle.load(waiting) for _ in range(held)), blocks):
-            for block in part:
-                if block.sensor != "gyroscope":
-                    yield block
-                elif factor:
-                    yield _scaled(block, factor)
+    acceleration, held = None, []
+    for block in blocks:
+        if block.sensor != "gyroscope":
+            acceleration = block if block.sensor == "acceleration" else acceleration
+            yield block
+            continue
+        held.append(block)
+        speeds.add(block)
+        if acceleration is not None:
+            votes.add(acceleration, block)
+        if votes.are_sure or sum(map(len, held)) > JUDGED_ROWS:
+            break
+    factor = _turn_factor(votes, speeds, reading)
+    for block in chain(held, blocks):
+        if block.sensor != "gyroscope":
+            yield block
+        elif factor:
+            yield _scaled(block, factor)
 
 
 def _turn_factor(votes: turning.Votes, speeds: turning.Speeds, reading: Reading) -> float | None:

@@ -1,4 +1,4 @@
-"""Heart rate from Garmin's FIT files: a watch's `record` and `monitoring` messages, and a strap's `hr` messages."""
+"""Garmin's FIT files: heart rate from `record`, `monitoring` and a strap's `hr` messages, and any raw motion."""
 
 from array import array
 from collections.abc import Iterator
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from ingestion.readers import limits
 from ingestion.readers.errors import BadInput, OverLimit
-from ingestion.readers.streams import US_PER_S, Reading, ReadOptions, Stream
+from ingestion.readers.makers import fit_motion
+from ingestion.readers.makers.fit_motion import each
+from ingestion.readers.streams import US_PER_S, Reading, ReadOptions, Sensor, Stream
 
 _FIT_EPOCH_S = 631_065_600  # 1989-12-31T00:00Z
 _FIRST_DATE_S = 0x1000_0000  # Smaller times count from when the device was switched on.
@@ -29,24 +31,43 @@ def read(path: Path, options: ReadOptions) -> Reading:
     if path.stat().st_size > limits.MAX_IN_MEMORY_BYTES:
         limit = limits.size_text(limits.MAX_IN_MEMORY_BYTES)
         raise OverLimit(f"The FIT file is larger than the limit of {limit}. {limits.SPLIT_IT}")
-    rates = _HeartRates()
-    for message in _messages(path, rates.faults):
-        rates.add(message)
-    rows = rates.rows()
-    if not len(rows) and rates.faults:
-        raise BadInput(f"The FIT file is cut short or damaged before any heart rate. {_CURE}")
-    if not len(rows):
-        raise BadInput("The FIT file holds no heart rate. Export an activity that was recorded with a heart monitor.")
-    dated = rows[:, 0] >= _FIRST_DATE_S
-    has_start = bool(dated.any())
-    if has_start and not dated.all():
-        rows = rows[dated]
-        rates.faults.append("Readings from before the device's clock was set were left out.")
-    time_us = np.rint(rows[:, 0] * US_PER_S).astype(np.int64)
-    time_us += _FIT_EPOCH_S * US_PER_S if has_start else -time_us.min()
-    whole = Stream("heart_rate", time_us, rows[:, 1:].astype(np.float32))
-    blocks = (whole.rows(slice(at, at + limits.BLOCK_ROWS)) for at in range(0, len(whole), limits.BLOCK_ROWS))
-    return Reading("FIT", blocks, list(dict.fromkeys(rates.faults)), has_start)
+    rates, motion = _HeartRates(), fit_motion.Motion()
+    faults = rates.faults
+    for message in _messages(path, faults):
+        # A developer's field may share a name with one of the profile's, and a component repeats its parent.
+        own = [f for f in message.fields if (not f.field_def.is_dev if f.field_def else f.name == "timestamp")]
+        fields = {field.name: field.raw_value for field in own}
+        rates.add(message.name, fields)
+        motion.add(
+            message.name,
+            fields,
+            {str(f.name): f.raw_value for f in message.fields if f.field_def and f.field_def.is_dev},
+        )
+    found: dict[Sensor, NDArray[np.float64]] = {**dict(motion.streams()), "heart_rate": rates.rows()}
+    if not any(map(len, found.values())):
+        raise BadInput(_why_empty(bool(faults), motion.lacks_calibration))
+    if motion.lacks_calibration:
+        faults.append("Motion in counts was left out, as the file has no calibration for it.")
+    dated = {sensor: rows[:, 0] >= _FIRST_DATE_S for sensor, rows in found.items()}
+    has_start = any(mask.any() for mask in dated.values())
+    if has_start and not all(mask.all() for mask in dated.values()):
+        found = {sensor: rows[dated[sensor]] for sensor, rows in found.items()}
+        faults.append("Readings from before the device's clock was set were left out.")
+    zero_s = _FIT_EPOCH_S if has_start else -min(rows[:, 0].min(initial=np.inf) for rows in found.values())
+    blocks = (
+        Stream(sensor, np.rint((part[:, 0] + zero_s) * US_PER_S).astype(np.int64), part[:, 1:].astype(np.float32))
+        for sensor, rows in found.items()
+        for part in np.split(rows, range(limits.BLOCK_ROWS, len(rows), limits.BLOCK_ROWS))
+    )
+    return Reading("FIT", blocks, list(dict.fromkeys(faults)), has_start)
+
+
+def _why_empty(is_damaged: bool, lacks_calibration: bool) -> str:
+    if is_damaged:
+        return f"The FIT file is cut short or damaged before any heart rate or acceleration. {_CURE}"
+    if lacks_calibration:
+        return f"The FIT file holds motion in counts, with no calibration for them, and no heart rate. {_CURE}"
+    return "The FIT file holds no heart rate or raw acceleration. Export an activity recorded with a heart monitor."
 
 
 def _messages(path: Path, faults: list[str]) -> Iterator[fitdecode.FitDataMessage]:
@@ -74,14 +95,11 @@ class _HeartRates:
         self._strap_zero_s: float | None = None
         self._strap_ticks = 0
 
-    def add(self, message: fitdecode.FitDataMessage) -> None:
-        if message.name not in ("record", "monitoring", "monitoring_info", "hr"):
+    def add(self, name: str, fields: dict[str, Any]) -> None:
+        if name not in ("record", "monitoring", "monitoring_info", "hr"):
             return
-        # A developer's field may share a name with one of the profile's, and a component repeats its parent.
-        own = [f for f in message.fields if (not f.field_def.is_dev if f.field_def else f.name == "timestamp")]
-        fields = {field.name: field.raw_value for field in own}
         stamp_s, short_s, bpm = fields.get("timestamp"), fields.get("timestamp_16"), fields.get("heart_rate")
-        if message.name == "hr":
+        if name == "hr":
             return self._add_beats(fields)
         if isinstance(short_s, int) and self._clock_s is not None and stamp_s is None:
             stamp_s = self._clock_s + (short_s - self._clock_s + 0x8000) % 0x10000 - 0x8000
@@ -92,15 +110,15 @@ class _HeartRates:
 
     def _add_beats(self, fields: dict[str, Any]) -> None:
         """The strap counts its own ticks. A message with a timestamp ties them to the clock; the rest give 12 bits."""
-        ticks = [tick for tick in _each(fields.get("event_timestamp")) if isinstance(tick, int) and 0 <= tick < 2**32]
+        ticks = [tick for tick in each(fields.get("event_timestamp")) if isinstance(tick, int) and 0 <= tick < 2**32]
         if ticks:
             self._strap_ticks = ticks[-1]
             if isinstance(stamp_s := fields.get("timestamp"), int) and 0 <= stamp_s < 2**32:
                 fraction = fields.get("fractional_timestamp")
                 fraction_s = fraction / 0x8000 % 1 if isinstance(fraction, int) else 0
                 self._strap_zero_s = stamp_s + fraction_s - ticks[0] / _TICKS_PER_S
-        packed = bytes(byte & 0xFF for byte in _each(fields.get("event_timestamp_12")) if isinstance(byte, int))
-        rates = _each(fields.get("filtered_bpm"))
+        packed = bytes(byte & 0xFF for byte in each(fields.get("event_timestamp_12")) if isinstance(byte, int))
+        rates = each(fields.get("filtered_bpm"))
         for at in range(min(len(packed) * 2 // 3, sum(bpm is not None for bpm in rates))):
             self._strap_ticks += ((int.from_bytes(packed, "little") >> 12 * at) - self._strap_ticks) & 0xFFF
             ticks.append(self._strap_ticks)
@@ -119,7 +137,3 @@ class _HeartRates:
             apart = np.diff(rows[:, 0], prepend=-np.inf, append=np.inf) > _STRAY_FROM_S
             rows = rows[~(apart[:-1] & apart[1:])]
         return rows
-
-
-def _each(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, tuple | list | bytes) else (value,)

@@ -1,10 +1,12 @@
-"""ActiGraph .gt3x files: a zip of info.txt with log.bin or, from old firmware, activity.bin.
+"""ActiGraph .gt3x and .agdc files: a zip of info.txt with log.bin or, from old firmware, activity.bin.
 
 They are decoded here, in blocks, because actfast returns a whole file at once, and no samples at all for a Link.
 """
 
+import json
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby, islice
 from pathlib import Path
@@ -17,7 +19,7 @@ from ingestion.readers import limits
 from ingestion.readers.common import zones
 from ingestion.readers.common.archive import INCOMPLETE, Archive
 from ingestion.readers.errors import BadInput
-from ingestion.readers.makers import gt3x_log, twelve_bits
+from ingestion.readers.makers import gt3x_calibration, gt3x_log, twelve_bits
 from ingestion.readers.makers.gt3x_log import Log, Record, Sleep
 from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Reading, ReadOptions, Stream
 
@@ -36,13 +38,23 @@ def recognise(names: Iterable[str]) -> bool:
 
 def read(path: Path, options: ReadOptions) -> Reading:
     warnings: list[str] = []
-    return Reading("ActiGraph .gt3x", _blocks(path, options, warnings), warnings)
+    with Archive(path) as archive:
+        name = "ActiGraph .agdc" if _is_agdc(archive) else "ActiGraph .gt3x"
+    return Reading(name, _blocks(path, options, warnings), warnings)
+
+
+def _is_agdc(archive: Archive) -> bool:
+    """CentrePoint's form of the file, whose clock is UTC whatever zone it names."""
+    if archive.find("info.json"):
+        return True
+    info = _info(archive) if archive.find("calibration.json") else {}
+    return bool(info) and (info.get("serial number", "").upper().startswith("CPW") or "timezone" not in info)
 
 
 def _blocks(path: Path, options: ReadOptions, warnings: list[str]) -> Iterator[Stream]:
     with Archive(path, warnings) as archive:
         info = _info(archive)
-        offset_us, measured = _zone_us(info.get("timezone", "")), False
+        offset_us, measured = 0 if _is_agdc(archive) else _zone_us(info.get("timezone", "")), False
         for block in _local_blocks(archive, info, warnings):
             if offset_us is None:
                 offset_us = zones.fixed_offset_us(int(block.time_us[0]), options.timezone, warnings)
@@ -54,6 +66,10 @@ def _blocks(path: Path, options: ReadOptions, warnings: list[str]) -> Iterator[S
 
 def _info(archive: Archive) -> dict[str, str]:
     name = archive.find("info.txt")
+    if not name and (other := archive.find("info.json")):
+        with suppress(json.JSONDecodeError, UnicodeError, AttributeError, RecursionError):
+            stated = json.loads(archive.read(other)).items()
+            return {re.sub("(?<=[a-z])(?=[A-Z])", " ", key).lower(): str(value) for key, value in stated}
     lines = archive.read(name).decode("utf-8-sig", "replace").splitlines() if name else []
     return {key.strip().lower(): value.strip() for key, _, value in (line.partition(":") for line in lines)}
 
@@ -79,8 +95,14 @@ def _local_blocks(archive: Archive, info: dict[str, str], warnings: list[str]) -
         raise BadInput(f"The ActiGraph file is cut short or damaged: it has no info.txt with a sample rate. {_CURE}")
     if name := archive.find("log.bin"):
         log = Log(archive.open(name, checks_itself=True), rate_hz)
-        for counts in _logged(log, warnings):
-            yield from _acceleration(counts, stated_scale or log.counts_per_g or usual_scale)
+        calibration = gt3x_calibration.find(archive, rate_hz)
+        if calibration is None and stated_scale == 1:
+            raise BadInput(f"The ActiGraph file is cut short or damaged: its counts have no calibration. {_CURE}")
+        for local_us, axes in _logged(log, warnings):
+            if calibration and len(axes):
+                yield Stream("acceleration", local_us, calibration.in_g(axes) * np.float32(STANDARD_GRAVITY))
+            else:
+                yield from _acceleration((local_us, axes), stated_scale or log.counts_per_g or usual_scale)
         if log.heart_rates:
             beats = np.array(log.heart_rates)
             yield Stream("heart_rate", beats[:, 0] * US_PER_S, beats[:, 1:])
@@ -105,9 +127,9 @@ def _since_us(samples: NDArray[np.int64], rate_hz: int) -> NDArray[np.int64]:
     return (samples * US_PER_S + rate_hz // 2) // rate_hz
 
 
-def _packed_axes(packed: bytes) -> NDArray[np.int16]:
+def _packed_axes(packed: bytes, y_first: bool = True) -> NDArray[np.int16]:
     numbers = twelve_bits.unpack(packed)
-    return numbers[: len(numbers) - len(numbers) % 3].reshape(-1, 3)[:, [1, 0, 2]]
+    return numbers[: len(numbers) - len(numbers) % 3].reshape(-1, 3)[:, [1, 0, 2] if y_first else [0, 1, 2]]
 
 
 def _continuous(file: BinaryIO, start_us: int, rate_hz: int) -> Iterator[Counts]:
@@ -145,13 +167,14 @@ def _logged(log: Log, warnings: list[str]) -> Iterator[Counts]:
 def _decoded(records: list[Record], log: Log) -> Counts:
     """Records of one kind and length."""
     size = len(records[0].payload)
-    packed = records[0].kind == gt3x_log.PACKED_ACTIVITY
+    packed = records[0].kind != gt3x_log.WIDE_ACTIVITY
     each = size * 2 // 9 if packed else size // 6
     if not 0 < each <= 2 * log.rate_hz:
         log.damaged = True
         return np.empty(0, np.int64), np.empty((0, 3), np.int16)
     if packed:
-        axes = _packed_axes(b"".join(record.payload + bytes(-size % 9) for record in records))
+        payloads = b"".join(record.payload + bytes(-size % 9) for record in records)
+        axes = _packed_axes(payloads, y_first=records[0].kind == gt3x_log.PACKED_ACTIVITY)
     else:
         axes = np.frombuffer(b"".join(record.payload[: each * 6] for record in records), "<i2")
     seconds = np.array([record.local_s for record in records], np.int64)

@@ -11,6 +11,8 @@ from ingestion.readers import limits
 from ingestion.readers.errors import OverLimit
 
 PACKED_ACTIVITY, WIDE_ACTIVITY = 0x00, 0x1A
+PACKED_XYZ_ACTIVITY = 0x1B  # An .agdc's. The older packed record has Y first.
+_BLUETOOTH_HEART_RATE, _WIDE_BPM = 0x0E, 0b1
 _EVENT, _HEART_RATE, _PARAMETERS, _SENSOR_DATA = 0x03, 0x04, 0x15, 0x19
 _FELL_ASLEEP = b"\x08"
 _ACCEL_SCALE, _FEATURE_ENABLE, _SLEEP_MODE = (0, 55), (1, 2), 0b100
@@ -54,7 +56,7 @@ class Log:
         covered_s: int | None = None  # Where the samples end, while the last of them can stand for what follows.
         heard_s, asleep = 0, False
         for record in self._records():
-            is_activity = record is not None and record.kind in (PACKED_ACTIVITY, WIDE_ACTIVITY)
+            is_activity = record is not None and record.kind in (PACKED_ACTIVITY, WIDE_ACTIVITY, PACKED_XYZ_ACTIVITY)
             unbroken = record is not None and abs(record.local_s - heard_s) <= _LONGEST_SLEEP_SILENCE_S
             heard_s = record.local_s if record and unbroken else heard_s
             # An activity record too short for a sample marks a USB connection, in which nothing is measured.
@@ -85,6 +87,10 @@ class Log:
     def _note(self, record: Record) -> None:
         if record.kind == _HEART_RATE and len(record.payload) == 1:
             self.heart_rates.append((record.local_s, record.payload[0]))
+        elif record.kind == _BLUETOOTH_HEART_RATE and len(record.payload) > 1:
+            # Bluetooth's Heart Rate Measurement: flags, the bpm in one byte or two, then any beat intervals.
+            bpm = int.from_bytes(record.payload[1 : 2 + (record.payload[0] & _WIDE_BPM)], "little")
+            self.heart_rates.append((record.local_s, bpm))
         elif record.kind == _SENSOR_DATA:
             self.has_imu = True
         elif record.kind == _PARAMETERS and len(record.payload) % 8 == 0:

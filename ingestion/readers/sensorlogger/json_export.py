@@ -10,7 +10,7 @@ import ijson
 import numpy as np
 
 from ingestion.readers import limits
-from ingestion.readers.common import markup
+from ingestion.readers.common import json_objects, markup
 from ingestion.readers.common.json_nesting import Nesting
 from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.sensorlogger import export, sources
@@ -105,5 +105,5 @@ def _readings(path: Path, warnings: list[str]) -> Iterator[list[Any]]:
             found.clear()
         parser.close()
     except (ijson.JSONError, UnicodeError):
-        warnings.append(f"The JSON is cut short or damaged, so it was read only up to that place. {_CURE}")
+        warnings.append(json_objects.DAMAGED)
     yield found

@@ -69,10 +69,7 @@ class Clock:
 
     def finish(self) -> None:
         if restarts := self._continuation.restarts:
-            self._warnings.append(
-                f"The clock jumps back to zero inside the file, so it was read as {restarts + 1:,} segments, one "
-                "after the other. How long the break between them lasted is unknown."
-            )
+            self._warnings.append(jumps.restarted(restarts))
 
     def _as_written(self, batch: Batch) -> dates.Times:
         column = batch[self._main.index]

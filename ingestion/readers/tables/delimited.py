@@ -107,6 +107,7 @@ class Table:
         is_header: RowTest,
         has_header: bool = True,
         is_units: RowTest | None = None,
+        may_have_one_column: bool = False,
     ) -> None:
         self._warnings = warnings
         self._broken = self._lines_in_vain = 0
@@ -116,7 +117,7 @@ class Table:
             raise BadInput(EMPTY)
         *top, rest = head.split(b"\n", MAX_PREAMBLE_LINES + SAMPLE_ROWS)
         lines = [line.decode() for line in (top if len(top) == MAX_PREAMBLE_LINES + SAMPLE_ROWS else [*top, rest])]
-        index, self._separator = _find(lines[:MAX_PREAMBLE_LINES], is_header, has_header)
+        index, self._separator = _find(lines[:MAX_PREAMBLE_LINES], is_header, has_header, may_have_one_column)
         self.preamble = [split(line, self._separator) for line in lines[:index] if not declared_separator(line)]
         self.header = split(lines[index].lstrip("#%/ "), self._separator) if has_header else []
         index += has_header
@@ -131,16 +132,16 @@ class Table:
 
     def _measure(self) -> None:
         widths = Counter(map(len, self.sample))
-        self._width = widths.most_common(1)[0][0] if widths else len(self.header)
-        self._widths = {self._width, len(self.header)} | {width for width, count in widths.items() if count > 2}
-        typical = [row for row in self.sample if len(row) == self._width]
+        self.width = widths.most_common(1)[0][0] if widths else len(self.header)
+        self._widths = {self.width, len(self.header)} | {width for width, count in widths.items() if count > 2}
+        typical = [row for row in self.sample if len(row) == self.width]
         if not self.header or not any(any(row[len(self.header) :]) for row in typical):
             return
-        if self._width == len(self.header) + 1 and all(row[0] == str(n + 1) for n, row in enumerate(typical[:5])):
+        if self.width == len(self.header) + 1 and all(row[0] == str(n + 1) for n, row in enumerate(typical[:5])):
             self.header = ["", *self.header]  # R numbers its rows, and leaves that column out of the header.
         elif self._separator == "," and all(row[-1].isdigit() and "." not in row[-2] for row in typical[:5] if row[-1]):
             raise BadInput(
-                f"The rows have {self._width} cells and the header has {len(self.header)}: the comma seems to be both "
+                f"The rows have {self.width} cells and the header has {len(self.header)}: the comma seems to be both "
                 "separator and decimal mark. Export with semicolons between the cells, or with decimal points."
             )
 
@@ -180,7 +181,7 @@ class Table:
         if _is_blank(last):
             return False
         cells = split(last, self._separator)
-        if len(cells) < self._width and len(cells) not in self._widths:
+        if len(cells) < self.width and len(cells) not in self._widths:
             return True
         ends = [row[-1] for line in earlier if len(row := split(line, self._separator)) == len(cells)]
         if len(ends) < 5 or not all(re.fullmatch(r"[-−]?\d[-+\d.,:eE ]*", end) for end in ends):
@@ -188,9 +189,9 @@ class Table:
         return _digits(cells[-1]) < min(map(_digits, ends))
 
     def _parse_quickly(self, chunk: bytes, columns: Sequence[int], numeric: Collection[int]) -> list[pa.Array] | None:
-        if self._separator == SPACES or max(columns) >= self._width or b"#" in chunk:
+        if self._separator == SPACES or max(columns) >= self.width or b"#" in chunk:
             return None
-        names = [str(index) for index in range(self._width)]
+        names = [str(index) for index in range(self.width)]
         wanted = sorted({names[index] for index in columns})
         try:
             table = pyarrow.csv.read_csv(
@@ -232,7 +233,7 @@ class Table:
         return [from_texts(found) for found in cells]
 
     def _fits(self, row: list[str], last_wanted: int) -> bool:
-        if len(row) in self._widths or len(row) > self._width:
+        if len(row) in self._widths or len(row) > self.width:
             return not any(row[max(self._widths) :])
         # Some apps end a row where they have no more to say.
         others = (_digits(other[last_wanted]) for other in self.sample[:20] if len(other) > last_wanted)
@@ -245,10 +246,11 @@ def _digits(cell: str) -> tuple[int, int]:
     return (1, len(fraction[0])) if fraction else (0, len(whole))
 
 
-def _find(lines: list[str], is_header: RowTest, has_header: bool) -> tuple[int, str]:
-    for separators in (SEPARATORS, (SPACES,) * has_header):
+def _find(lines: list[str], is_header: RowTest, has_header: bool, may_have_one_column: bool) -> tuple[int, str]:
+    for separators in (SEPARATORS, (SPACES,)):
         for index, line in enumerate(lines):
-            rows = {separator: split(line.lstrip("#%/ "), separator) for separator in separators if separator in line}
+            cells = line.lstrip("#%/ ") if has_header else line
+            rows = {found: split(cells, found) for found in separators if found in line or may_have_one_column}
             fitting = [separator for separator, row in rows.items() if is_header(row)]
             if fitting:
                 # In a row of numbers, commas beside another separator are decimal marks.

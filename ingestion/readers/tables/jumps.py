@@ -16,6 +16,13 @@ RUN_STEP_US = 30 * US_PER_S
 RESET_ROWS = 25
 
 
+def restarted(restarts: int) -> str:
+    return (
+        f"The clock jumps back to zero inside the file, so it was read as {restarts + 1:,} segments, one after the "
+        "other. How long the break between them lasted is unknown."
+    )
+
+
 def without_spikes(time_us: NDArray[np.int64]) -> NDArray[np.int64]:
     """A copy, with `NO_TIME` for the strays."""
     time_us = time_us.copy()

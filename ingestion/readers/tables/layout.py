@@ -15,6 +15,10 @@ from ingestion.readers.tables.headings import COUNTS, G, Heading, Unit, heading
 Kind = Literal["acceleration", "linear", "gravity", "gyroscope", "force"]
 
 EXPECTED = "a column 'time', and acc_x, acc_y, acc_z or gyro_x, gyro_y, gyro_z or heart_rate"
+NO_TIME_COLUMN = (
+    "The table has no time column. Add one named 'time', with ISO 8601 times or seconds since 1970, or a first line "
+    "such as 'Sample rate: 50 Hz'."
+)
 
 _TIME = re.compile(
     r"time(?!zone)|(?<!up)(?<!vali)date|stamp|elapsed|epoch|clock|unix|yyyy|zeit|datum|temps|heure|tiempo|tempo|fecha|"
@@ -23,7 +27,9 @@ _TIME = re.compile(
 _OTHER_TIME = re.compile(
     r"location|gps|heading|magnet|pedometer|battery|altimeter|orientation|^ip|activity|birth|delta"
 )
-_HEART_RATE = re.compile(r"(polar|watch|ecg|ppg)?(heartrate|hr|bpm|pulse?|pulserate|herzfrequenz|hf|fc)(bpm|value)?")
+_HEART_RATE = re.compile(
+    r"(polar|watch|ecg|ppg)?(heartrate|hr|bpm|beatsper(minute)?|pulse?|pulserate|herzfrequenz|hf|fc)(bpm|value)?"
+)
 _NOT_MOTION = re.compile(
     r"magn|^mag|orient|quat|angle|euler|compass|heading|location|^pos|bias|drift|std|jerk|accuracy"
 )
@@ -124,12 +130,12 @@ def why_no_recording(rows: Sequence[list[str]]) -> str:
         ):
             return notes.COUNTS
         if has_sensors(row):
-            return "The table has no time column. Add one named 'time', with ISO 8601 times or seconds since 1970."
+            return NO_TIME_COLUMN
         if time_columns(row) and "accx" in names:
             return "The table lacks the columns acc_y and acc_z. Export all three axes."
     if len(rows) > 1 and not any(re.search(r"[^\W\d_]{2}", cell) for cell in rows[0]):
-        return f"The table has no header row. Add a first row that names {EXPECTED}."
-    return f"The file is no recording: it has no time and sensor columns that ActiDote knows. A table needs {EXPECTED}."
+        return f"The table has no header, and no time and sensor can be told in it. Add a row that names {EXPECTED}."
+    return f"The file is no recording in a format that ActiDote knows. A table needs {EXPECTED}."
 
 
 def find(header: Sequence[str], context: str = "", units: dict[str, Unit] | None = None) -> Layout:

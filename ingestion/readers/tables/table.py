@@ -13,7 +13,7 @@ from ingestion.readers.common.plausibility import NO_GRAVITY
 from ingestion.readers.common.text import Source
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import COLUMNS, UNITS, Reading, ReadOptions, Stream
-from ingestion.readers.tables import cells, delimited, layout, time_columns
+from ingestion.readers.tables import cells, counted, delimited, headerless, layout, time_columns
 from ingestion.readers.tables.cells import Batch
 from ingestion.readers.tables.clock import Clock
 from ingestion.readers.tables.headings import heading, unit_of
@@ -26,6 +26,7 @@ APPS = {
     "loggingtimetxt": "SensorLog",
     "phonetimestamp": "Polar Sensor Logger",
     "timesincestart": "AndroSensor",
+    "headertimestamp": "mHealth",
 }
 
 
@@ -43,13 +44,42 @@ Opener = Callable[[list[str]], Columns]
 
 
 def opener(source: Source) -> Opener:
-    def open_text(warnings: list[str]) -> delimited.Table:
+    def open_text(warnings: list[str]) -> Columns:
         try:
             return delimited.Table(source(warnings), warnings, layout.is_header, is_units=_is_units)
         except delimited.NoHeader as error:
-            raise BadInput(layout.why_no_recording(error.rows)) from None
+            if (columns := _lacking(source, warnings, error.rows)) is None:
+                raise BadInput(layout.why_no_recording(error.rows)) from None
+            return columns
 
     return open_text
+
+
+def _lacking(source: Source, warnings: list[str], first_rows: Sequence[list[str]]) -> Columns | None:
+    """A table that lacks its time column, its header, or both."""
+    is_named = any(map(layout.has_sensors, first_rows))
+    is_first = layout.has_sensors if is_named else headerless.is_data
+    try:
+        rows = delimited.Table(source(warnings), warnings, is_first, is_named, _is_units if is_named else None)
+    except delimited.NoHeader:
+        return None
+    rate_hz = counted.rate_above(rows)
+    if not is_named:
+        # Names that stand right above the columns are a header, though of no sensor.
+        above = [cell for row in [row for row in rows.preamble if any(row)][-1:] for cell in row if cell]
+        if len(above) >= rows.width - 1 and len(above) > 1 and not any(map(headerless.has_number, above)):
+            return None
+        header = headerless.header_of(rows, is_timed=True) or (rate_hz and headerless.header_of(rows, is_timed=False))
+        if not header:
+            return None
+        rows.header = header
+        warnings.append(headerless.warning(header))
+        if layout.time_columns(header):
+            return rows
+    if rate_hz is None:
+        return None
+    warnings.append(f"The table has no time column, so its times come from the rate above it, {rate_hz:g} Hz.")
+    return counted.Counted(rows, rows.header, rate_hz, counted.start_above(rows), counted.counter_of(rows))
 
 
 def _is_units(row: list[str]) -> bool:
@@ -131,6 +161,8 @@ def _is_polar_compass(header: list[str]) -> bool:
 
 
 def _format_name(header: list[str]) -> str:
+    if {"UTC time", "accuracy", "x"} <= set(header):
+        return "Beiwe"
     if {cell.lower() for cell in header if cell} <= PLAIN_NAMES:
         return "plain"
     return next((APPS[name] for cell in header if (name := heading(cell).name) in APPS), "table")
