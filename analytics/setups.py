@@ -20,7 +20,7 @@ class Setup:
 
     @cached_property
     def digest(self) -> str:
-        facts = (EVIDENCE_VERSION, self.subject, [model.name for model in self.plan.models])
+        facts = (EVIDENCE_VERSION, self.subject, self.plan.digest_facts)
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 
