@@ -27,13 +27,25 @@ def test_compose_takes_the_example_settings_once_they_are_filled_in(tmp_path):
 
     example = (ROOT / "deploy/example.env").read_text()
     assert "Set it in .env" in compose_config(tmp_path, example).stderr
-    done = compose_config(tmp_path, example.replace("=\n", "=filled\n"))
+    done = compose_config(tmp_path, example.replace("''", "'filled'"))
     assert done.returncode == 0, done.stderr
     users = dict(re.findall(r" AS (\w+)\n(?:(?!FROM).*\n)*?USER (\w+)", (ROOT / "Dockerfile").read_text()))
     for name, service in yaml.safe_load(done.stdout)["services"].items():
         assert (service.get("user") or users[service["build"]["target"]]) != "root"
         assert service["healthcheck"]["test"] and service["restart"]
         assert ("ports" in service) == (name == "proxy")
+
+
+def test_a_dollar_in_a_secret_reaches_every_service(tmp_path):
+    import yaml
+
+    secret = 'pa$word$$ $PATH #1"$'
+    example = re.sub(r"^#(?=\w+=)", "", (ROOT / "deploy/example.env").read_text(), flags=re.MULTILINE)
+    services = yaml.safe_load(compose_config(tmp_path, example.replace("''", f"'{secret}'")).stdout)["services"]
+    settings = [pair for service in services.values() for pair in service.get("environment", {}).items()]
+    secrets = {pair for pair in settings if re.search("PASSWORD|KEY|TOKEN", pair[0])}
+    assert len(secrets) == 7
+    assert {value for _, value in secrets} == {secret.replace("$", "$$")}  # As Compose prints a plain one.
 
 
 def test_the_image_is_given_all_that_the_package_is_built_from():
