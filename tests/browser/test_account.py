@@ -58,8 +58,12 @@ def test_a_person_accepts_reads_the_log_and_withdraws_by_keyboard_alone(site, ot
     site.follow("Yes, share my data")
     site.follow("Agree to research use")
     site.check(name="sharing")
+    secret = tokens.issue(other, "chair", label=AWKWARD, by=stranger_clinician)[1]
     site.follow("Stop sharing")
-    assert other.shares.get().withdrawn_at
+    assert other.shares.get().withdrawn_at and not tokens.find(secret)
+    site.check(name="devices-in-question")
+    site.follow("Mine")
+    assert tokens.find(secret)
 
 
 def test_the_profile_is_changed_by_keyboard_alone(site, person, clinician):
@@ -68,14 +72,21 @@ def test_the_profile_is_changed_by_keyboard_alone(site, person, clinician):
     site.open("/people/me/profile/")
     site.type_in("Body mass", "72,5")
     site.follow("Add body mass")
-    site.type_in("Height", "1,75")
+    site.type_in("Chair mass", "26 lb")
+    site.follow("Add chair mass")
+    site.follow("Save power assist")
+    assert person.chair_mass_kg_on(person.today()) == pytest.approx(11.8, abs=0.01)
+    assert person.power_assist_on(person.today())
+    User.objects.update(peak_heart_rate_bpm=165)
+    site.type_in("Height", "17,5")
     site.follow("Save profile")
     site.check(name="profile-failed")
-    site.type_in(site.page.locator("#id_height_cm"), "175")
+    site.type_in(site.page.locator("#id_height_cm"), "1,75")
     site.tab_to("Use this device")
     site.page.keyboard.press("Enter")
     site.follow("Save profile")
     assert User.objects.filter(height_cm=175, timezone="Europe/Oslo", masses__mass_kg=72.5).exists()
+    assert User.objects.get(pk=person.pk).peak_heart_rate_bpm == 165
     person.masses.all().delete()
     site.sign_in(clinician)
     assert site.check("/people/user1/profile/", name="profile-clinician").locator(".suggestion").count() == 0
