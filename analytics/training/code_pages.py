@@ -25,7 +25,7 @@ def as_unicode(data: bytes) -> tuple[bytes, list[str]]:
         return data, [_note(data, doubtful, "Western European", "cp1252")] if doubtful else []
     fitting = [(name, codec) for name, codec, fits in _OTHERS if _decodes(data, codec) and fits(words)]
     word = next(word for word in words if not _is_western(word))
-    if len(fitting) != 1:
+    if len(fitting) != 1 or _could_be_korean(words):
         raise BadInput(f"line {_line(data, word)} is not UTF-8, and its alphabet cannot be told for sure: {_CURE}")
     return data.decode(fitting[0][1]).encode(), [_note(data, word, *fitting[0])]
 
@@ -76,6 +76,11 @@ def _most(found: list[bool]) -> bool:
 def _is_cyrillic(words: list[bytes]) -> bool:
     parts = (part for word in words for part in re.split("[_\xa0«»–—’№]", word.decode("cp1251")) if not part.isascii())
     return _most([bool(_CYRILLIC.fullmatch(part)) and _is_cased(part) for part in parts])
+
+
+def _could_be_korean(words: list[bytes]) -> bool:
+    """Its syllables have the very bytes of everyday Chinese characters."""
+    return all("가" <= each <= "힣" for each in b" ".join(words).decode("euc_kr", "replace") if not each.isascii())
 
 
 def _is_everyday(codec: str, first: bytes, last: bytes, second_from: int) -> Callable[[list[bytes]], bool]:

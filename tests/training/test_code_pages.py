@@ -60,7 +60,6 @@ def test_western_names_need_no_note(names):
         ("cp1253", ["Γιώργος", "Ελένη", "Νίκος"]),
         ("cp1255", ["דוד", "שרה", "משה"]),
         ("big5", ["陳怡君", "林志明", "黃雅婷"]),
-        ("cp949", ["김민준", "이서연", "박지훈"]),
     ],
 )
 def test_no_other_code_page_is_misread_in_silence(command, encoding, names):
@@ -68,6 +67,7 @@ def test_no_other_code_page_is_misread_in_silence(command, encoding, names):
     assert "save the table as CSV UTF-8" in (found if status else found["warnings"][0])
 
 
-def test_words_that_fit_two_alphabets_are_refused():
+@pytest.mark.parametrize(("encoding", "names"), [("cp1251", ["ОЛЕГ", "ИВАН"]), ("cp949", ["김민준", "이서연"])])
+def test_words_that_fit_two_alphabets_are_refused(encoding, names):
     with pytest.raises(BadInput, match="line 3 is not UTF-8"):
-        read_pairs(pairs(["P1", "ОЛЕГ", "ИВАН"]).encode("cp1251"))
+        read_pairs(pairs(["P1", *names]).encode(encoding))
