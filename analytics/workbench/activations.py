@@ -44,8 +44,6 @@ class Reach:
 def reach(entry: Entry, sensor_sets: Sequence[str], person: User | None) -> Reach:
     parts = Part.objects.exclude(path="").filter(
         person=OuterRef("person"),
-        hour_s__gt=OuterRef("start_s") - HOUR_S,
-        hour_s__lt=OuterRef("end_s"),
         last_us__gte=OuterRef("start_s") * US_PER_S,
         first_us__lt=OuterRef("end_s") * US_PER_S,
     )
@@ -125,7 +123,7 @@ def recompute_from(person: User, second: int) -> None:
 
 def _recompute(activation: Activation, since_s: int) -> None:
     always = set.intersection(*(set(sensors.split("+")) for sensors in activation.sensor_sets))
-    parts = Part.objects.filter(person=OuterRef("pk"), hour_s__gt=since_s - _LONGEST_DAY_S - HOUR_S)
+    parts = Part.objects.filter(person=OuterRef("pk"), last_us__gte=(since_s - _LONGEST_DAY_S) * US_PER_S)
     people = User.objects.filter(Exists(parts.filter(placement__in=always or Placement.values)))
     for person in people.filter(pk=activation.person_id) if activation.person_id else people.order_by("pk"):
         recompute_from(person, since_s)

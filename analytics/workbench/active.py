@@ -23,8 +23,8 @@ from analytics.workbench.descriptions import describe_model, model_changes
 from analytics.workbench.models import AGAIN, FAILED_AT, Activation, Calibration, Dated
 from analytics.workbench.sensor_sets import sensor_set
 from ingestion import jobs
-from ingestion.readers.streams import US_PER_S
-from ingestion.samples import HOUR_S, Samples
+from ingestion.parts import touching
+from ingestion.samples import Samples
 
 __all__ = ["apply_registry", "describe_model", "energy_models", "model_changes", "sensor_set"]
 
@@ -92,8 +92,7 @@ def calibrated(
 
 
 def _recording(person: User, start_s: int, end_s: int) -> set[str]:
-    parts = person.parts.filter(hour_s__gt=start_s - HOUR_S, hour_s__lt=end_s)
-    parts = parts.filter(last_us__gte=start_s * US_PER_S, first_us__lt=end_s * US_PER_S)
+    parts = person.parts.filter(touching(start_s, end_s))
     return set(parts.values_list("placement", flat=True).distinct())
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from itertools import product
 from pathlib import Path
 
 from django.core.files.base import ContentFile
@@ -17,7 +18,7 @@ from ingestion.parquet import to_parquet
 from ingestion.readers import formats
 from ingestion.readers.errors import BadInput, NeedsStart
 from ingestion.readers.streams import US_PER_S, ReadOptions, Stream
-from ingestion.samples import BODY, UNUSED, Spool, has_watch_motion, place
+from ingestion.samples import BODY, HOUR_S, UNUSED, Spool, SpooledSamples
 from ingestion.uploads import local_path
 
 
@@ -59,17 +60,22 @@ def store(files: NewFiles, path: Path, placement: str, options: ReadOptions, tel
 
     parts, times_us = [], []
     with Spool(blocks()) as spool:
-        has_watch = has_watch_motion((sensor, on_watch) for sensor, on_watch, _ in spool.hours)
-        for sensor, on_watch, hour_s in spool.hours:
-            where = place(sensor, on_watch, placement, has_watch)
-            if where == UNUSED or (placement == BODY and sensor != "heart_rate"):
+        samples = SpooledSamples([(placement, spool)], settle=True)
+        found = {(series.placement, series.sensor) for series in spool.series(placement)}
+        wanted = sorted(
+            (at, sensor) for at, sensor in found if at != UNUSED and (at == BODY) == (sensor == "heart_rate")
+        )
+        warnings = [*reading.warnings, *spool.warnings, *(each.text for each in samples.notices[0] if not each.routine)]
+        for (where, sensor), hour_s in product(wanted, samples.hours):
+            if not len(stream := samples.read(where, sensor, hour_s, hour_s + HOUR_S)):
                 continue
-            stream = spool.hour(sensor, on_watch, hour_s)
             stored = files.save(ContentFile(to_parquet(stream)), ".parquet")
             parts.append({"placement": where, "sensor": sensor, "hour_s": hour_s, "path": stored})
             times_us += [int(stream.time_us[0]), int(stream.time_us[-1])]
             tell()
+    if not parts and wanted:
+        raise BadInput(" ".join(["none of its samples can be used.", *warnings]))
     if not parts:
         raise BadInput("the file holds no heart rate: choose the placement at which it was worn")
     span = {"start_s": min(times_us) // US_PER_S, "end_s": max(times_us) // US_PER_S + 1}
-    return Recording(placement=placement, format=reading.format[:60], warnings=reading.warnings, parts=parts, **span)
+    return Recording(placement=placement, format=reading.format[:60], warnings=warnings, parts=parts, **span)

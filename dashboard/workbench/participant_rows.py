@@ -12,8 +12,7 @@ from analytics.training.steady import Gas, steady_windows
 from analytics.workbench.models import Participant
 from dashboard.workbench.form_pages import local_time
 from dashboard.workbench.study_forms import ACTIVITIES, PLACEMENTS
-from ingestion.parts import spans_of
-from ingestion.samples import HOUR_S
+from ingestion.parts import spans_of, touching
 
 _ACTIVITIES: dict[Any, str] = ACTIVITIES | {Activity.NOT_WORN: "Not worn"}
 
@@ -39,7 +38,7 @@ def stage_rows(row: Participant) -> list[dict[str, Any]]:
     spans = [(each.placement, each.start_s, each.end_s) for each in row.recordings.all()]
     stages = list(row.stages.order_by("start_s"))
     if row.person and stages:
-        parts = row.person.parts.filter(hour_s__range=(stages[0].start_s - HOUR_S, stages[-1].end_s)).exclude(path="")
+        parts = row.person.parts.filter(touching(stages[0].start_s, stages[-1].end_s)).exclude(path="")
         spans += [(each.placement, *spans_of([each])[0]) for each in parts]
     return [
         {
