@@ -66,6 +66,7 @@ MOTION = {
     "Xsens with ticks": (MT, 100, False),
     "Xsens DOT": (DOT, 60, True),
     "activPAL": (wearables.activpal(SIGNAL), 20, True),
+    "activPAL with tabs": (wearables.activpal(SIGNAL).replace(b",", b"\t"), 20, True),
     "activPAL4 with an index": (wearables.activpal(SIGNAL, 513.5, 127.4, range(800)), 20, True),
 }
 

@@ -43,6 +43,11 @@ def test_rows_written_twice_and_a_sensor_switched_on_and_off_keep_their_rate(rea
     assert [summarise([read(text).acceleration])[0].rate_hz for text in (twice, cycled)] == [50, 50]
 
 
+def test_fast_recordings_days_apart_are_no_packets(read):
+    stream = read(table(written(START_S + ROW / 1000 + ROW // 500 * 86_400))).acceleration
+    assert summarise([stream])[0].rate_hz == 1000
+
+
 def test_a_rate_that_is_low_for_most_of_a_file_is_passed_on(read):
     times_s = START_S + np.cumsum(np.where(ROW < 600, 0.02, 0.4))
     assert len(read(table(written(times_s))).acceleration) == 3000

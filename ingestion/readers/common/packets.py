@@ -11,6 +11,8 @@ from ingestion.readers.streams import US_PER_S
 TOGETHER_US = 1_500
 # Samples that come spaced out, with longer silences than this between them, are a sensor switched on and off.
 LONGEST_BURST_PERIOD_US = 2.5 * US_PER_S
+# No app holds samples back for so long: such times were rounded, or are separate recordings.
+LONGEST_PERIOD_US = 59 * US_PER_S
 SHARED_FROM = 0.1
 # Smaller groups of uneven size are the rows of several sensors in one table, or a clock's jitter.
 UNEVEN_FROM_ROWS = 8
@@ -38,7 +40,8 @@ def find(steps_us: NDArray[np.int64]) -> Packets | None:
     sizes, periods_us = np.diff(edges), np.diff(np.append(0, np.cumsum(steps_us))[edges])
     period_us = float(np.quantile(periods_us, 0.5, method="lower"))
     usual = periods_us <= max(3 * period_us, US_PER_S / 2)
-    if sizes[usual].sum() < len(steps_us) / 4 or (middle_us > TOGETHER_US and period_us > LONGEST_BURST_PERIOD_US):
+    longest_us = LONGEST_BURST_PERIOD_US if middle_us > TOGETHER_US else LONGEST_PERIOD_US
+    if sizes[usual].sum() < len(steps_us) / 4 or (middle_us and period_us > longest_us):
         return None
     size = np.median(sizes)
     if middle_us and size < UNEVEN_FROM_ROWS and np.mean(sizes == size) < 0.8:

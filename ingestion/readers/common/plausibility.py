@@ -1,6 +1,7 @@
 """Whether a whole stream can be what it says it is: its unit, its gravity and its rate."""
 
 from ingestion.readers.common import gravity, turning
+from ingestion.readers.common.packets import LONGEST_PERIOD_US
 from ingestion.readers.common.summary import Steps
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Stream
@@ -9,8 +10,6 @@ MIN_RATE_HZ = 10
 MAX_RATE_HZ = 500
 RATE_TOLERANCE = 0.15
 MAX_TURN_RAD_S, THINNED_FROM_ROWS, WINDOW_US = turning.MAX_TURN_RAD_S, gravity.THINNED_FROM_ROWS, gravity.WINDOW_US
-# No app holds samples back for so long: such times were rounded.
-ROUNDED_FROM_US = 59 * US_PER_S
 
 NO_GRAVITY = (
     "The acceleration has no gravity in it (linear acceleration), and the analysis needs gravity. Export the total "
@@ -95,8 +94,8 @@ class MotionEvidence:
     def _are_rounded(self) -> bool:
         periods_us = self._steps.packet_periods_us
         if len(periods_us):
-            return periods_us.at(0.5) >= ROUNDED_FROM_US and self._steps.repeats > len(self._steps) / 2
-        return self._steps.repeats > 4 * len(self._steps) and (self._steps.rate_hz or 0) * ROUNDED_FROM_US <= US_PER_S
+            return periods_us.at(0.5) >= LONGEST_PERIOD_US and self._steps.repeats > len(self._steps) / 2
+        return self._steps.repeats > 4 * len(self._steps) and (self._steps.rate_hz or 0) * LONGEST_PERIOD_US <= US_PER_S
 
 
 def _too_large(level: float) -> str:

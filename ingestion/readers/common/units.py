@@ -13,7 +13,7 @@ from ingestion.readers.streams import STANDARD_GRAVITY, UNITS, Reading, ReadOpti
 JUDGED_ROWS = 500_000
 # 1,024 is left out, as gravity cannot tell it from mg.
 COUNTS_PER_G = (32, 64, 128, 256, 512, 2048, 4096, 8192, 16384)
-COUNTS_TOLERANCE = 0.15
+COUNTS_TOLERANCE = 0.2
 FASTEST_DEG_S = 4_000 * 3**0.5
 _CURE = "If that is wrong, give the unit, or name it in the header, as in"
 
@@ -61,7 +61,8 @@ def _guess(gravity: Gravity, blocks: list[Stream], reading: Reading) -> float:
     name = max(sizes, key=lambda name: gravity.share_near(sizes[name]))
     if name == "m/s2" and gravity.is_seen_at(STANDARD_GRAVITY):
         return 1
-    level = gravity.steady.at(0.5) if len(gravity.steady) * 5 > len(gravity.means) else gravity.sizes.at(0.5)
+    # A swinging arm adds to gravity, so the quieter windows are the truer ones.
+    level = gravity.steady.at(0.25) if len(gravity.steady) * 5 > len(gravity.means) else gravity.sizes.at(0.5)
     counts = min(COUNTS_PER_G, key=lambda counts: abs(level / counts - 1))
     are_whole = all(np.array_equal(block.values, np.rint(block.values)) for block in blocks)
     if are_whole and abs(level / counts - 1) < COUNTS_TOLERANCE and gravity.rests_near(counts):

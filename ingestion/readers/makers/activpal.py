@@ -17,18 +17,21 @@ from ingestion.readers.tables import cells, dates, delimited, jumps, layout, num
 # The count that stands for 0, and the counts in a g: an activPAL3 has 8 bits for ±2 g, an activPAL4 10 for ±4 g.
 _EIGHT_BITS, _TEN_BITS = (127, 64), (513.5, 127.4)
 _LONGEST_HOLD_US = dates.DAY_US
-_ROW = re.compile(
-    r'^[ "]*[3-6]\d{4}[.,]\d+([ "]*[,;\t][ "]*\d+)?([ "]*[,;\t][ "]*1?\d{1,3}){3}[ ",;\t]*$', re.MULTILINE
-)
+_LARGEST_COUNT, _LONGEST_STEP_DAYS = 1023, 1e-3
 _EVENTS = re.compile(r"datacount.{0,40}interval.{0,20}(activitycode|event type)")
 _AGAIN = "Export the raw acceleration as CSV from PALanalysis."
 
 
 def recognise(head: str) -> bool:
-    start = head[:2000]
-    rows = _ROW.findall(start)
-    has_units = re.search(r"acc_|\(m?g\)", start)
-    return bool(_EVENTS.search(start)) or (len(rows) > 2 and len(rows) * 3 > len(start.split()) and not has_units)
+    rows = delimited.first_rows(head[:2000], 20)
+    is_named = re.search(r"acc_|\(m?g\)", head[:2000])
+    return bool(_EVENTS.search(head[:2000])) or (_are_serial(rows) and not is_named)
+
+
+def _are_serial(rows: list[list[str]]) -> bool:
+    """Another logger's milliseconds or seconds can be as large, but have far longer steps."""
+    days = [numbers.number(row[0], numbers.EITHER_MARK) for row in rows if _is_data(row)]
+    return len(days) > max(2, len(rows) / 2) and 0 < np.median(np.diff(days)) < _LONGEST_STEP_DAYS
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
@@ -37,9 +40,8 @@ def read(source: Source, options: ReadOptions) -> Reading:
         rows = delimited.Table(source(warnings), warnings, _is_data, has_header=False)
     except delimited.NoHeader:
         raise BadInput(f"The activPAL file holds postures and events, not raw acceleration. {_AGAIN}") from None
-    first = np.array(
-        [[numbers.number(c, rows.mark) for c in row if c] for row in rows.sample if _is_data(row, rows.sample[0])]
-    )
+    filled = [[numbers.number(cell, rows.mark) for cell in row if cell] for row in rows.sample if _is_data(row)]
+    first = np.array([row for row in filled if len(row) == len(filled[len(filled) // 2])])
     last = first.shape[1] - 1
     zero, per_g = _TEN_BITS if np.median(first[:, -3:].max(axis=1)) > 255 else _EIGHT_BITS
     channel = layout.Channel("acceleration", (last - 2, last - 1, last), (STANDARD_GRAVITY / per_g,) * 3, zero=zero)
@@ -59,9 +61,10 @@ def read(source: Source, options: ReadOptions) -> Reading:
     return Reading("activPAL CSV", blocks, warnings)
 
 
-def _is_data(row: list[str], like: list[str] | None = None) -> bool:
-    filled = [cell for cell in row if cell]
-    return bool(_ROW.fullmatch(";".join(filled))) and (like is None or len(filled) == sum(map(bool, like)))
+def _is_data(row: list[str]) -> bool:
+    day, *others = [numbers.number(cell, numbers.EITHER_MARK) for cell in row[:20] if cell] or [0]
+    are_counts = len(others) in (3, 4) and all(0 <= count <= _LARGEST_COUNT and not count % 1 for count in others[-3:])
+    return are_counts and time_columns.SERIAL_DAYS[0] < day < time_columns.SERIAL_DAYS[1]
 
 
 def _with_held(blocks: Iterable[Stream], step_us: int) -> Iterator[Stream]:

@@ -1,8 +1,8 @@
 """Empatica E4: a CSV for each sensor, alone or in the session's zip. A row of starts and a row of rates open each."""
 
-import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 from ingestion.readers.common.text import Source
 from ingestion.readers.errors import BadInput
@@ -10,18 +10,15 @@ from ingestion.readers.streams import STANDARD_GRAVITY, Reading, ReadOptions
 from ingestion.readers.tables import bundles, counted, delimited, layout, numbers, table
 
 _COUNTS_PER_G = 64
-_CELL = r'[ "]*{}[ "]*'
-_START = _CELL.format(r"(1\d{9}([.,]\d+)?|20\d\d-\d\d-\d\d[ t][\d:.]+)")
-_RATE = _CELL.format(r"(1|4|32|64)([.,]0+)?")
-_OPENING = re.compile(
-    rf"^{_START}([,;\t]{_START})*([,;\t]*\n+{_RATE}([,;\t]{_RATE})*|[,;\t] ?ibi)[,;\t]*\n", re.MULTILINE
-)
+_RATES_HZ = (1, 4, 32, 64)
 _WRONG_FILE = "The Empatica E4 file holds neither acceleration nor heart rate. Choose the zip, ACC.csv or HR.csv."
 
 
 def recognise(head: str) -> bool:
-    found = _OPENING.search(head[:1000])
-    return bool(found) and not re.search(r"^\W*\d", head[: found.start()] if found else "", re.MULTILINE)
+    rows = delimited.first_rows(head[:1000], 5)
+    if any(row[1:] == ["ibi"] for row in rows[:1]):
+        return True
+    return any(len(a) == len(b) and _is_rates(b) and all(map(counted.start_of, a)) for a, b in pairwise(rows))
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
@@ -67,4 +64,5 @@ def _open(source: Source, warnings: list[str]) -> counted.Counted | None:
 
 
 def _is_rates(row: list[str]) -> bool:
-    return any(row) and all(re.fullmatch(_RATE, cell) for cell in row if cell)
+    rates = {numbers.number(cell, numbers.EITHER_MARK) for cell in row[:20] if cell}
+    return len(rates) == 1 and rates <= set(_RATES_HZ)

@@ -73,6 +73,13 @@ def likely_separator(lines: Sequence[str]) -> str:
     return max(SEPARATORS, key=fit)
 
 
+def first_rows(head: str, count: int) -> list[list[str]]:
+    """The filled cells of the first whole lines that have any, for telling a format by its numbers."""
+    lines = [line[:200] for line in head.split("\n")[:-1] if not _is_blank(line)][:count]
+    separator = likely_separator(lines)
+    return [row for line in lines if (row := [cell for cell in split(line, separator) if cell])]
+
+
 def _is_blank(line: str) -> bool:
     return not line.strip(' \t,;|"\xa0') or _is_comment(line)
 
@@ -184,6 +191,8 @@ class Table:
         if len(cells) < self.width and len(cells) not in self._widths:
             return True
         ends = [row[-1] for line in earlier if len(row := split(line, self._separator)) == len(cells)]
+        if len(cells) < self.width and not ends and len(earlier) > 1:
+            return True
         if len(ends) < 5 or not all(re.fullmatch(r"[-−]?\d[-+\d.,:eE ]*", end) for end in ends):
             return False
         return _digits(cells[-1]) < min(map(_digits, ends))
