@@ -11,6 +11,7 @@ from analytics.timeline.summary import DaySummary
 from dashboard import basis, labels, units
 from dashboard.dates import from_to
 from dashboard.goals import Effort
+from ingestion.failing import LOOK_BACK_DAYS, FailingSensor
 
 RECENT_DAYS, EARLIER_DAYS = 7, 28
 FEWEST_VALID_DAYS = 3
@@ -21,6 +22,7 @@ TITLES = {  # The most pressing first.
     "fall": "Fall in activity",
     "rise": "Rise in pushes",
     "silent": "Silent device",
+    "failing": "Failing sensor",
     "wear": "Too little wear",
 }
 
@@ -93,6 +95,7 @@ def raised(
     recent_days: Sequence[Effort] | None,
     devices: Sequence[Device],
     uploaded_at: datetime | None,
+    failing: Sequence[FailingSensor],
     now: datetime,
 ) -> list[Alert]:
     """Every alert of a patient, for any page. Without `recent_days` their wear is not judged."""
@@ -102,6 +105,7 @@ def raised(
     return [
         *(replace(alert, dates=f"{recent}, against {earlier}") for alert in changes(*means, person.scale)),
         *silence(devices, uploaded_at, now),
+        *failures(failing, today),
         *(replace(alert, dates=recent) for alert in worn),
     ]
 
@@ -141,6 +145,16 @@ def silence(devices: Sequence[Device], uploaded_at: datetime | None, now: dateti
         what = f"for {quiet.days:,} days" if sent_at else f"since it was paired {quiet.days:,} days ago"
         reasons.append(f"The device on the {placement} has sent nothing {what}.")
     return [Alert("silent", " ".join(reasons))] if reasons else []
+
+
+def failures(sensors: Sequence[FailingSensor], today: date) -> list[Alert]:
+    reasons = [
+        f"The {labels.SENSORS.get(sensor.placement, 'heart rate')} sensor was faulty on {sensor.days} days, "
+        f"and {units.duration(sensor.minutes)} of it was left out."
+        for sensor in sensors
+    ]
+    dates = from_to(today - timedelta(days=LOOK_BACK_DAYS), today, year=False)
+    return [Alert("failing", " ".join(reasons), dates)] if reasons else []
 
 
 def wear(person: User, recent: Sequence[Effort], devices: Sequence[Device], today: date, now: datetime) -> list[Alert]:

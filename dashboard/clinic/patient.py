@@ -16,6 +16,7 @@ from analytics.energy.subject import USUAL_MOTOR_SHARE
 from analytics.timeline.calendar import monday_of
 from analytics.timeline.periods import period
 from analytics.timeline.summary import DaySummary
+from analytics.workbench import calibrations
 from dashboard import basis, goals
 from dashboard.charts import Chart, colour
 from dashboard.clinic import coverage
@@ -45,6 +46,7 @@ def patient(request: HttpRequest, name: str) -> HttpResponse:
         notes=notes_for(signed_in(request), person)[:_LATEST_NOTES],
         assisted=person.power_assist_on(visit.today),
         motor_share=USUAL_MOTOR_SHARE if person.motor_share_percent is None else person.motor_share_percent / 100,
+        calibration_outdated=(used := calibrations.in_use(person)) and calibrations.is_outdated(used),
         note_form=NoteForm(),
         **review(visit, context["span"], context["other"]),
     )

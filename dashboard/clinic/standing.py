@@ -20,6 +20,7 @@ from dashboard.clinic import alerts
 from dashboard.clinic.alerts import EARLIER_DAYS, RECENT_DAYS, Alert, Device, Mean
 from dashboard.models import Goal
 from dashboard.versions import newer_versions
+from ingestion.failing import FailingSensor, failing_sensors
 from ingestion.models import Recording
 
 EARLIER_WEEKS = EARLIER_DAYS // 7
@@ -120,11 +121,12 @@ class _Senders(NamedTuple):
     devices: list[Device]
     uploaded_at: datetime | None
     contact_at: datetime | None
+    failing: list[FailingSensor]
 
 
 def _senders(ids: Sequence[int]) -> dict[int, _Senders]:
     by_hand = Recording.objects.filter(person__in=ids, token=None).values_list("person").annotate(Max("received_at"))
-    uploads = dict(by_hand)
+    uploads, failing = dict(by_hand), failing_sensors(ids)
     devices = defaultdict(list)
     calls = {pk: [uploads.get(pk)] for pk in ids}
     tokens = Token.objects.filter(person__in=ids).exclude(placement="")
@@ -133,7 +135,10 @@ def _senders(ids: Sequence[int]) -> dict[int, _Senders]:
         calls[pk] += [called_at, sent_at]
         if revoked_at is None:
             devices[pk].append(Device(placement, paired_at, sent_at))
-    return {pk: _Senders(devices[pk], uploads.get(pk), max(filter(None, calls[pk]), default=None)) for pk in ids}
+    return {
+        pk: _Senders(devices[pk], uploads.get(pk), max(filter(None, calls[pk]), default=None), failing.get(pk, []))
+        for pk in ids
+    }
 
 
 def _histories(ids: Sequence[int]) -> dict[int, list[Goal]]:
@@ -186,7 +191,7 @@ def _standing(
     today = now.astimezone(person.zone).date()
     stored, recent_days, weeks, means = activity
     alike = means if whole_days is None else alerts.like_for_like(whole_days, person.scale, today)
-    devices, uploaded_at, contact = senders
+    devices, uploaded_at, contact, failing = senders
     wear_is_known = contact and not newer_version  # Without any contact its days are self-reports alone.
     monday = monday_of(today - timedelta(days=1))
     return Standing(
@@ -198,7 +203,7 @@ def _standing(
         recent=means[0],
         earlier=means[1],
         progress=goals.judge(history, stored, person.scale, monday, today),
-        alerts=alerts.raised(person, alike, recent_days if wear_is_known else None, devices, uploaded_at, now),
+        alerts=alerts.raised(person, alike, recent_days if wear_is_known else None, devices, uploaded_at, failing, now),
         has_device=bool(devices),
         silent_for=now - contact if contact else None,
         week_days=[day for day in stored if 0 <= (day.date - monday).days < 7],

@@ -13,6 +13,7 @@ from typing import IO, Any, TypeVar
 
 from django.core.files.storage import default_storage
 from django.db.models import Model, QuerySet
+from ingestion.readers.sensor_logger_push import Message
 
 from analytics.timeline.calendar import iso_utc
 from dashboard.exports.tables import as_csv
@@ -20,12 +21,13 @@ from dashboard.exports.zipping import Member
 from ingestion.models import Part, Recording
 from ingestion.parquet import to_parquet
 from ingestion.readers import sensor_logger_push
-from ingestion.readers.sensor_logger_push import Message
 from ingestion.readers.streams import US_PER_S
 
 _BLOCK_BYTES = 1 << 20
 _ROUND_BYTES = 4 << 20
 _ABOUT = ("kind", "key", "name", "placement", "state", "error", "warnings", "format", "given_timezone", "given_start")
+_REPAIRS = ("given_units", "read_zone", "unit_factors", "repairs")
+_PART = ("sensor", "placement", "on_watch", "samples", "rate_hz", "step_us", "findings", "faulty_s")
 Row = TypeVar("Row", bound=Model)
 
 
@@ -52,12 +54,13 @@ def sample_files(recording: Recording, parts: list[dict[str, Any]]) -> Iterator[
 
 
 def about(recording: Recording) -> dict[str, Any]:
-    return {name: getattr(recording, name) for name in (*_ABOUT, "created_at")} | {"device": recording.token_id}
+    sender = {"device": recording.token_id, "uploaded_by": recording.uploaded_by and recording.uploaded_by.name}
+    return {name: getattr(recording, name) for name in (*_ABOUT, *_REPAIRS, "created_at")} | sender
 
 
 def _about_part(part: Part) -> dict[str, Any]:
     times = {"start": iso_utc(part.first_us / US_PER_S), "end": iso_utc(part.last_us / US_PER_S)}
-    return times | {name: getattr(part, name) for name in ("sensor", "placement", "on_watch", "samples", "rate_hz")}
+    return times | {name: getattr(part, name) for name in _PART}
 
 
 def _staged(recording: Recording) -> Iterator[Member]:

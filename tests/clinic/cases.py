@@ -59,5 +59,15 @@ def upload(person, days_ago=0):
     person.recordings.filter(pk=recording.pk).update(received_at=ago(days_ago))
 
 
+def spoil(person, days_ago, placement="wrist"):
+    """The trace that ten faulty minutes leave on each of these days."""
+    recording = person.recordings.create(kind="file", key=placement, placement=placement, state="done")
+    for n in days_ago:
+        hour_s = int(ago(n).timestamp()) // 3600 * 3600
+        span = {"hour_s": hour_s, "first_us": hour_s * 10**6, "last_us": (hour_s + 3599) * 10**6}
+        facts = {"placement": placement, "sensor": "acceleration", "samples": 1, "size_bytes": 1, "faulty_s": 600}
+        person.parts.create(recording=recording, on_watch=False, rate_hz=50, **span, **facts)
+
+
 def table(content):
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))

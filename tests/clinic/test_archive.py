@@ -110,10 +110,11 @@ def test_it_holds_every_stored_sample(person):
 
 def test_expired_samples_are_listed_without_a_file(person):
     record(person, outing())
-    person.parts.update(path="")
+    person.parts.update(path="", faulty_s=7)
     files = opened(archive(person))
     [about] = [json.loads(content) for name, content in files.items() if name.endswith("recording.json")]
     assert (times_us(files), about["parts"][0]["file"]) == ([], None)
+    assert (about["parts"][0]["faulty_s"], about["repairs"]) == (7, person.recordings.get().repairs)
 
 
 def test_a_file_that_waits_to_be_read_comes_as_it_was_under_a_safe_name(person):

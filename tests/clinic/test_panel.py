@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts import sharing
 from analytics.self_reports import add_report
-from tests.clinic.cases import NASTY, add_days, new_patient, pair, upload
+from tests.clinic.cases import NASTY, add_days, new_patient, pair, spoil, upload
 
 
 def names(response):
@@ -98,6 +98,16 @@ def test_a_name_stays_text_on_every_page(as_clinician, clinician):
         assert "<script>" not in page and "&lt;script&gt;" in page, path
 
 
+def test_a_sensor_that_keeps_failing_is_listed_and_one_that_failed_once_is_not(as_clinician, person):
+    spoil(person, [1, 2, 5])
+    spoil(person, [1], "chair")
+    [row] = as_clinician.get("/panel/").context["rows"]
+    assert [(alert["title"], alert["reason"]) for alert in row["alerts"]] == [
+        ("Failing sensor", "The wrist sensor was faulty on 3 days, and 30 min of it was left out.")
+    ]
+    assert '<a href="/people/user1/recordings/">See the recordings' in as_clinician.get("/people/user1/").text
+
+
 def queries_for(client, path):
     with CaptureQueriesContext(connection) as queries:
         assert client.get(path).status_code == 200
@@ -113,6 +123,7 @@ def test_the_panels_queries_do_not_grow_with_its_patients(as_clinician, person, 
         patient.goals.create(kind="sci_fitness", since=patient.today(), set_by=clinician)
         pair(patient)
         upload(patient)
+        spoil(patient, [1, 2, 3])
         add_days(patient, range(40))
     assert queries_for(as_clinician, "/panel/") == few
 

@@ -102,3 +102,13 @@ def test_a_week_that_is_under_way_is_not_counted_as_missed(as_clinician, person)
     add_days(person, [14], moderate=160)
     page = as_clinician.get(PAGES[1], {"to": person.today()})
     assert "1 of 1 week<" in page.text and page.context["breakdown"][-1]["goal"] == "under way"
+
+
+def test_the_overview_names_the_motors_share_and_an_outdated_calibration(as_clinician, person):
+    add_days(person, [1])
+    page = as_clinician.get(PAGES[0]).text
+    assert "the motor is assumed" not in page and "outdated" not in page
+    person.power_assists.create(since=person.today(), used=True)
+    person.calibrations.create(start_s=0, values={"active_scale": 0.5}, energy_models=["trained_9"], report={})
+    page = as_clinician.get(PAGES[0]).text
+    assert "assumed to do 50% of the work" in page and "The calibration is outdated" in page
