@@ -17,7 +17,7 @@ from benchmarks.stack import Stack
 from ingestion.parquet import to_parquet
 from tests.running.processes import eventually
 
-_SHORT_LIMIT_S = 8
+_SHORT_LIMIT_S = 12
 
 
 class Failed(Exception):
@@ -166,6 +166,9 @@ def block_a_job(stack: Stack, load: Load) -> str:
     eventually(lambda: not Path("/proc", pid).exists(), PATIENCE_S)
     (site.data_dir / "pipe").unlink()
     expect("passed its time limit" in stack.log("worker"), "the process ended, but not by its time limit")
+    stack.kill("worker")  # On a busy machine sound jobs could meet so short a limit.
+    del stack.own_env["worker"]
+    stack.start("worker")
     eventually(lambda: health() == 200, PATIENCE_S)
     return (
         f"health showed the stuck queue; a job blocked on a file, and its process was replaced after {_SHORT_LIMIT_S} s"
