@@ -33,7 +33,7 @@ class Gravity:
         self.has_negatives = self.has_negatives or bool(block.values.min() < 0)
         starts = np.flatnonzero(np.diff(block.time_us // WINDOW_US, prepend=-(2**50)))
         counts = np.diff(starts, append=len(block))
-        means = magnitudes(np.add.reduceat(block.values, starts, dtype=np.float64)) / counts
+        means = magnitudes(np.add.reduceat(block.values, starts)) / counts
         self.sizes.add(sizes)
         self.means.add(means)
         self.steady.add(means[(counts > 2) & (means * counts > STEADY_SHARE * np.add.reduceat(sizes, starts))])

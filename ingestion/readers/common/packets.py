@@ -25,10 +25,11 @@ class Packets(NamedTuple):
 
 def find(steps_us: NDArray[np.int64]) -> Packets | None:
     """None where the steps, of which none is negative, are the sensor's own."""
-    if not steps_us.any():
+    if not len(steps_us):
         return None
-    middle_us = float(np.median(steps_us[:: len(steps_us) // 4096 | 1]))
-    if middle_us > TOGETHER_US and np.mean(steps_us <= TOGETHER_US / 3) > SHARED_FROM:
+    some_us = steps_us[:: len(steps_us) // 4096 | 1]
+    middle_us = float(np.median(some_us))
+    if middle_us > TOGETHER_US and np.mean(some_us <= TOGETHER_US / 3) > SHARED_FROM:
         is_end = steps_us > TOGETHER_US
     else:
         is_end = steps_us > 3 * max(middle_us, TOGETHER_US)
@@ -37,7 +38,7 @@ def find(steps_us: NDArray[np.int64]) -> Packets | None:
         return None
     # From one packet's first row to the next one's. The first packet may be cut, so it counts only if it must.
     edges = np.append(0, ends + 1)[len(ends) > 2 :]
-    sizes, periods_us = np.diff(edges), np.diff(np.append(0, np.cumsum(steps_us))[edges])
+    sizes, periods_us = np.diff(edges), np.add.reduceat(steps_us[: edges[-1]], edges[:-1])
     period_us = float(np.quantile(periods_us, 0.5, method="lower"))
     usual = periods_us <= max(3 * period_us, US_PER_S / 2)
     longest_us = LONGEST_BURST_PERIOD_US if middle_us > TOGETHER_US else LONGEST_PERIOD_US

@@ -96,12 +96,15 @@ class Steps:
     def add(self, time_us: NDArray[np.int64], values: NDArray[np.float32] | None = None) -> None:
         """`values` tell rows that were written twice from samples that share a time."""
         steps_us = np.diff(np.concatenate([self._last_us, time_us]))
-        self._last_us = time_us[-1:]
+        self._last_us, may_share = time_us[-1:], False
         if steps_us.min(initial=1) <= 0:
-            self.repeats += int(np.count_nonzero(steps_us == 0))
+            repeats = int(np.count_nonzero(steps_us == 0))
+            self.repeats += repeats
             if np.count_nonzero(steps_us < 0) > 1 + len(steps_us) // 20:
                 steps_us = np.diff(np.unique(time_us))
-            steps_us = steps_us[steps_us >= (values is None or _are_copies(time_us, values))]
+            may_share = repeats > packets.SHARED_FROM * len(steps_us)
+            may_share = may_share and values is not None and not _are_copies(time_us, values)
+            steps_us = steps_us[steps_us >= (0 if may_share else 1)]
         if found := packets.find(steps_us):
             self.packet_periods_us.add(np.array([found.period_us]))
             self._steps_us.add(np.full(len(steps_us), found.step_us))
@@ -109,7 +112,7 @@ class Steps:
             if found.period_us > packets.LONGEST_BURST_PERIOD_US:
                 return
         else:
-            self._steps_us.add(steps_us[steps_us > 0])
+            self._steps_us.add(steps_us[steps_us > 0] if may_share else steps_us)
         runs_us = steps_us[: len(steps_us) // RUN_ROWS * RUN_ROWS].reshape(-1, RUN_ROWS).sum(axis=1)
         if runs_us.any():
             self.best_rate_hz = max(self.best_rate_hz, RUN_ROWS * US_PER_S / runs_us[runs_us > 0].min())

@@ -31,7 +31,7 @@ def recognise(head: str) -> bool:
 def _are_serial(rows: list[list[str]]) -> bool:
     """Another logger's milliseconds or seconds can be as large, but have far longer steps."""
     days = [numbers.number(row[0], numbers.EITHER_MARK) for row in rows if _is_data(row)]
-    return len(days) > max(2, len(rows) / 2) and 0 < np.median(np.diff(days)) < _LONGEST_STEP_DAYS
+    return len(days) > max(2, len(rows) / 2) and 0 < float(np.median(np.diff(days))) < _LONGEST_STEP_DAYS
 
 
 def read(source: Source, options: ReadOptions) -> Reading:

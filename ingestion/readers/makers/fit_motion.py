@@ -101,7 +101,7 @@ def _keep(kept: "array[float]", fields: dict[str, Any], values: NDArray[np.float
     kept.frombytes(np.c_[stamps_s, offsets_ms / 1000, values][np.isfinite(values).all(axis=1)].tobytes())
 
 
-def _spread_s(stamps_s: NDArray[np.float64]) -> NDArray[np.float64]:
+def _spread_s(stamps_s: NDArray[np.float64]) -> NDArray[np.floating]:
     """Samples with one time follow it at the file's usual rate."""
     starts = np.flatnonzero(np.diff(stamps_s, prepend=-1))
     sizes = np.diff(starts, append=len(stamps_s))

@@ -17,7 +17,7 @@ class Calibration(NamedTuple):
     offsets: NDArray[np.float32]
     g_per_count: NDArray[np.float32]
 
-    def in_g(self, counts: NDArray[np.int16]) -> NDArray[np.float32]:
+    def in_g(self, counts: NDArray[np.int16]) -> NDArray[np.floating]:
         return (counts - self.offsets) @ self.g_per_count
 
 
@@ -33,7 +33,7 @@ def find(archive: Archive, rate_hz: int) -> Calibration | None:
                 "The ActiGraph file is calibrated in a way that ActiDote does not know. Export it as raw CSV."
             )
         offsets = [float(stated[f"offset{axis}_{rate_hz}"]) for axis in "XYZ"]
-        matrix = [[_g_per_count(stated, *sorted((a, b)), rate_hz) for b in "XYZ"] for a in "XYZ"]
+        matrix = [[_g_per_count(stated, min(a, b), max(a, b), rate_hz) for b in "XYZ"] for a in "XYZ"]
     except BadInput:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError):
