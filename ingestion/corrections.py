@@ -1,6 +1,7 @@
 """A file's stored samples under another start, zone or unit, for when the file itself is no longer kept."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import cast
@@ -25,6 +26,18 @@ def zone_read_in(recording: Recording) -> str:
     if recording.read_zone is not None:
         return recording.read_zone
     return "" if recording.given_start else recording.given_timezone or recording.person.timezone
+
+
+def units_read_in(recording: Recording, sensors: Collection[str]) -> dict[Sensor, str]:
+    """The units of a table that can still be corrected; blank where it is not known, or is none of `UNITS`."""
+    if recording.state == Recording.State.FAILED and recording.original:
+        return {sensor: recording.given_units.get(sensor, "") for sensor in UNITS}
+    factors = recording.unit_factors or {}
+    return {
+        sensor: next((unit for unit, factor in units.items() if math.isclose(factor, factors[sensor])), "")
+        for sensor, units in UNITS.items()
+        if sensor in factors and sensor in sensors
+    }
 
 
 def unit_factor(recording: Recording, sensor: Sensor, unit: str) -> float:

@@ -84,15 +84,19 @@ def series_of(
     A part that is owed a judging gets it when it is needed; `as_stored`, it has its former findings or is left out.
     """
     grouped: dict[tuple[int, str, bool, int], dict[int, Part]] = defaultdict(dict)
-    repairs = {}
-    for part in (parts if traces else parts.defer("trace")).annotate(repairs=F("recording__repairs")):
+    about = {}
+    rows = (parts if traces else parts.defer("trace")).annotate(
+        repairs=F("recording__repairs"), kind=F("recording__kind")
+    )
+    for part in rows:
         grouped[part.recording_id, part.sensor, part.on_watch, part.step_us][part.hour_s] = part
-        repairs[part.recording_id] = part.repairs
+        about[part.recording_id] = part.repairs, part.kind == Recording.Kind.LIVE
     found = []
     for (recording_id, sensor, _, step_us), own in sorted(grouped.items()):
-        placement, done = next(iter(own.values())).placement, Repairs.from_json(repairs[recording_id])
+        placement, (repairs, is_live) = next(iter(own.values())).placement, about[recording_id]
         hours = [hour_s for hour_s, part in own.items() if part.findings or (part.path and not as_stored)]
-        series = Series(placement, cast(Sensor, sensor), hours, partial(_read_hour, own), step_us, done)
+        read = partial(_read_hour, own)
+        series = Series(placement, cast(Sensor, sensor), hours, read, step_us, Repairs.from_json(repairs), is_live)
         for hour_s, part in own.items():
             if part.findings and (part.judged or as_stored or not part.path):
                 series.found[hour_s] = Findings.from_json(part.findings, bytes(part.trace) if traces else b"")

@@ -38,6 +38,7 @@ class StoredStream:
     duration_s: float
     start: datetime | None
     end: datetime | None
+    faulty_s: int = 0
 
 
 @dataclass(frozen=True)
@@ -199,6 +200,7 @@ def _streams(recordings: Sequence[Recording]) -> dict[int, list[StoredStream]]:
         Part.objects.filter(recording__in=recordings)
         .values("recording", "sensor", "placement")
         .annotate(count=Sum("samples"), rate=Max("rate_hz"), first=Min("first_us"), last=Max("last_us"))
+        .annotate(faulty=Sum("faulty_s"))
         .order_by("placement", "sensor")
     )
     streams = defaultdict(list)
@@ -207,8 +209,9 @@ def _streams(recordings: Sequence[Recording]) -> dict[int, list[StoredStream]]:
         start, end = (
             None if row["recording"] in undated else datetime.fromtimestamp(s, UTC) for s in (first_s, last_s)
         )
+        rate_hz, duration_s = round(row["rate"], 2), round(last_s - first_s, 3)
         stream = StoredStream(
-            row["sensor"], row["placement"], row["count"], round(row["rate"], 2), round(last_s - first_s, 3), start, end
+            row["sensor"], row["placement"], row["count"], rate_hz, duration_s, start, end, row["faulty"]
         )
         streams[row["recording"]].append(stream)
     return streams

@@ -15,6 +15,7 @@ from ingestion.faults.packets import end_to_end, in_order
 from ingestion.faults.repairs import Repairs
 from ingestion.faults.series import Series
 from ingestion.faults.settling import accelerometers, clock_rank, settled
+from ingestion.faults.signs import with_one_sign
 from ingestion.readers.streams import COLUMNS, US_PER_S, Sensor, Stream
 
 HOUR_S = findings.HOUR_S
@@ -189,30 +190,27 @@ class MendedSamples:
 
     def __init__(self) -> None:
         self._sources: dict[tuple[str, Sensor, int], list[tuple[Series, int, int, int]]] = defaultdict(list)
-        self._mended = lru_cache(maxsize=8)(Series.mended)
+        self._mended = lru_cache(maxsize=6)(Series.mended)
+        self._hour = lru_cache(maxsize=6)(self._merged)
 
     def _add(self, series: Series, hour_s: int, first_us: int, last_us: int) -> None:
         for seen_s in range(first_us // HOUR_US * HOUR_S, last_us // US_PER_S + 1, HOUR_S):
             self._sources[series.placement, series.sensor, seen_s].append((series, hour_s, first_us, last_us))
 
-    def _between(self, placement: str, sensor: Sensor, start_s: int, end_s: int) -> Iterator[tuple[Series, int]]:
-        for series, hour_s, first_us, last_us in self._sources.get((placement, sensor, start_s - start_s % HOUR_S), ()):
-            if first_us < end_s * US_PER_S and start_s * US_PER_S <= last_us:
-                yield series, hour_s
-
     def read(self, placement: str, sensor: Sensor, start_s: int, end_s: int) -> Stream:
-        hours = []
+        start_us, end_us, hours = start_s * US_PER_S, end_s * US_PER_S, []
         for seen_s in range(start_s - start_s % HOUR_S, end_s, HOUR_S):
-            first_s, last_s = max(start_s, seen_s), min(end_s, seen_s + HOUR_S)
-            pieces = defaultdict(list)
-            for series, hour_s in self._between(placement, sensor, first_s, last_s):
-                pieces[series].append(
-                    self._mended(series, hour_s).between(seen_s * US_PER_S, (seen_s + HOUR_S) * US_PER_S)
-                )
-            if pieces:
-                merged = merge([join(own) for own in pieces.values()])
-                hours.append(merged.between(first_s * US_PER_S, last_s * US_PER_S))
+            sources = self._sources.get((placement, sensor, seen_s), ())
+            if any(first_us < end_us and start_us <= last_us for _, _, first_us, last_us in sources):
+                hours.append(self._hour(placement, sensor, seen_s).between(start_us, end_us))
         return join(hours) if hours else Stream.empty(sensor)
+
+    def _merged(self, placement: str, sensor: Sensor, seen_s: int) -> Stream:
+        pieces, seen_us = defaultdict(list), seen_s * US_PER_S
+        for series, hour_s, _, _ in self._sources[placement, sensor, seen_s]:
+            pieces[series].append(self._mended(series, hour_s).between(seen_us, seen_us + HOUR_US))
+        recordings = [join(pieces[series]) for series in sorted(pieces, key=lambda series: series.is_live)]
+        return merge(with_one_sign(recordings) if sensor == "acceleration" else recordings)
 
     def faulty_spans(self, start_s: int, end_s: int) -> list[tuple[int, int]]:
         hours = {

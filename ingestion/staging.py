@@ -1,6 +1,7 @@
 """Taking in samples that arrive a little at a time. Each is in the database before its sender gets an answer."""
 
 import hashlib
+import time
 from datetime import timedelta
 
 from django.conf import settings
@@ -14,18 +15,29 @@ from ingestion.chunks import parse_chunk, refuse_wrong_unit
 from ingestion.jobs import is_due_within
 from ingestion.models import Batch, Chunk, Job, Recording
 from ingestion.parquet import to_parquet
-from ingestion.readers import sensor_logger_push
+from ingestion.readers.common.checks import FUTURE_YEARS, YEAR_US
 from ingestion.readers.errors import BadInput
+from ingestion.readers.sensorlogger import push
+from ingestion.readers.streams import US_PER_S
 from ingestion.repairing import SILENCE, unsettled
 from ingestion.samples import join
 from ingestion.stale import ask_for_analysis
 
 _PARTNER_WAIT = timedelta(days=2)
 _SOON_S = 1
+WRONG_DATE = "Nothing is kept: the samples' times cannot be right. Set the phone's date and clock, and record again."
+NO_WATCH = (
+    "Nothing is kept: this address is for a watch on the wrist, and only the phone is heard. Open Sensor Logger on the "
+    "watch and switch on Wrist Motion and Heart Rate, or pair the phone for the chair."
+)
 
 
 class Conflict(BadInput):
     """An id or a chunk's number was already used for something else."""
+
+
+class WrongClock(BadInput):
+    """No sample of a live message has a date that can be right."""
 
 
 def find_session(token: Token, key: str) -> Recording | None:
@@ -74,13 +86,13 @@ def finish_session(session: Recording, expected_chunks: int | None = None) -> No
 
 def take_message(token: Token, body: bytes) -> str:
     """Stages one of Sensor Logger's messages. Returns what its user should change in the app, if anything."""
-    message = sensor_logger_push.parse(body, token.platform or None)
-    if token.placement == "wrist":  # The phone may be in a pocket.
-        message = message.watch_only()
-    if not message.rows:
-        return ""
+    heard = _parsed(token, body)
+    message = heard.watch_only() if token.placement == "wrist" else heard  # The phone may be in a pocket.
     key = f"live-{hashlib.sha256(message.session_id.encode()).hexdigest()[:32]}"
-    payload, delay_s = sensor_logger_push.encode(message), settings.ACTIDOTE_LIVE_DELAY_S
+    if not message.rows:  # A watch's samples come with only some of the messages.
+        has_watch = not heard.rows or Recording.objects.filter(person=token.person_id, origin="wrist", key=key).exists()
+        return "" if has_watch else NO_WATCH
+    payload, delay_s = push.encode(message), settings.ACTIDOTE_LIVE_DELAY_S
     if not _stage(token, key, payload):
         recording, _ = _open(token, key, Recording.Kind.LIVE, token.placement)
         Batch.objects.create(recording=recording, payload=payload)
@@ -91,6 +103,19 @@ def take_message(token: Token, body: bytes) -> str:
         return message.advice
     tokens.note_samples(token)
     return ""
+
+
+def _parsed(token: Token, body: bytes) -> push.Message:
+    try:
+        message = push.parse(body, token.platform or None)
+    except BadInput as error:
+        if "phone's date" in str(error):
+            raise WrongClock(WRONG_DATE) from None
+        raise
+    latest_us = time.time() * US_PER_S + FUTURE_YEARS * YEAR_US
+    if message.rows and all(rows.time_us[0] > latest_us for rows in message.rows.values()):
+        raise WrongClock(WRONG_DATE)
+    return message
 
 
 def close_silent() -> None:

@@ -43,6 +43,8 @@ def accept_file(
     key = file_key(digest.hexdigest(), placement)
     same = person.recordings.filter(kind=Recording.Kind.FILE, key=key)
     known = same.first()
+    if known and uploaded_by in (None, person):  # It is now their own too, and no longer a clinician's to take back.
+        same.update(uploaded_by=uploaded_by)
     if known and known.state != Recording.State.FAILED and not _corrects(known, timezone, start):
         return known, False
     with local_path(file, file.name or "") as path:

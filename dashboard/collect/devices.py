@@ -22,7 +22,7 @@ def devices(request: HttpRequest, name: str) -> HttpResponse:
     person = open_person(signed_in(request), name, "viewed your devices")
     form = DeviceForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        token, secret = tokens.issue(person, **form.cleaned_data)
+        token, secret = tokens.issue(person, by=signed_in(request), **form.cleaned_data)
         log_access(signed_in(request), [person], f"paired a device: {_title(token)}")
         return _set_up_page(request, name, token, secret)
     paired = [_described(token) for token in _paired(person).order_by("-created_at")]
@@ -39,7 +39,9 @@ def device(request: HttpRequest, name: str, pk: int) -> HttpResponse:
         return _set_up_page(request, name, token)
     with transaction.atomic():
         tokens.revoke(token)
-        token, secret = tokens.issue(person, token.placement, token.platform, token.label, token.app)
+        token, secret = tokens.issue(
+            person, token.placement, token.platform, token.label, token.app, signed_in(request)
+        )
         log_access(signed_in(request), [person], f"paired a device again: {_title(token)}")
     return _set_up_page(request, name, token, secret)
 

@@ -9,8 +9,9 @@ from django.utils import timezone
 
 from accounts.models import Placement
 from dashboard.account.fields import LineField, ZoneField
-from dashboard.forms import DateTimeField
+from dashboard.forms import DateTimeField, EditForm
 from ingestion.readers.common.checks import EARLIEST_US
+from ingestion.readers.streams import UNITS, Sensor
 
 APPS = {
     "sensor_logger": "The Sensor Logger app (best for whole days)",
@@ -23,6 +24,10 @@ PLACEMENTS = {Placement.CHAIR: "On the chair's frame", Placement.WRIST: "On the 
 
 def _choice(label: str, choices: dict[Any, str], **options: Any) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, choices=choices, widget=forms.RadioSelect, **options)
+
+
+def _units(sensor: Sensor) -> dict[str, str]:
+    return {unit: unit.replace("s2", "s²") for unit in UNITS[sensor]}
 
 
 class DeviceForm(forms.Form):
@@ -70,9 +75,24 @@ class UploadForm(forms.Form):
             super().full_clean()
 
 
-class PlacementForm(forms.Form):
+class PlacementForm(EditForm):
     placement = _choice("Where was the sensor?", PLACEMENTS)
 
 
-class StartForm(forms.Form):
+class StartForm(EditForm):
     start = StartField(label="When did it begin?")
+
+
+class ZoneForm(EditForm):
+    timezone = ZoneField(label="Which time zone was the logger's clock set to?")
+
+
+class UnitForm(EditForm):
+    """It asks about the sensors that `initial` names."""
+
+    acceleration = _choice("The file's acceleration is in", _units("acceleration"), required=False)
+    gyroscope = _choice("The file's rotation is in", _units("gyroscope"), required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields = {name: field for name, field in self.fields.items() if name in self.initial}

@@ -1,4 +1,4 @@
-"""Uploading files, and looking after what was recorded."""
+"""Uploading files, listing recordings, and deleting one."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,17 +12,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from accounts.access import log_access, open_person, signed_in
+from accounts.access import log_access, may_change_recording, open_person, signed_in
 from accounts.models import User
-from dashboard.collect.forms import PlacementForm, StartForm, UploadForm
+from dashboard.collect import recording as one_recording
+from dashboard.collect.forms import UploadForm
 from dashboard.collect.rows import row_of, rows_of
 from ingestion import recordings as changes
 from ingestion.jobs import is_outage, log_failure
 from ingestion.models import Recording
 from ingestion.readers import limits
 from ingestion.readers.errors import BadInput, NeedsStart
+from ingestion.refusals import storage_refusal
 from ingestion.uploads import accept_file
 
+recording = one_recording.recording  # Its earlier home.
 _PAGE_SIZE = 20
 page_view = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -58,30 +61,10 @@ def recordings(request: HttpRequest, name: str) -> HttpResponse:
 
 
 @page_view
-def recording(request: HttpRequest, name: str, pk: int) -> HttpResponse:
-    person = open_person(signed_in(request), name, "viewed your recordings")
-    found = get_object_or_404(person.recordings, pk=pk)
-    action = request.POST.get("action")
-    with timezone.override(person.zone):
-        row = row_of(found)
-        placement = PlacementForm(request.POST if action == "placement" else None, initial=vars(found))
-        start = StartForm(request.POST if action == "start" else None, initial={"start": row.overview.start})
-        try:
-            if done := _change(found, action, placement, start):
-                log_access(signed_in(request), [person], f"{done}: {row.title}")
-                messages.success(request, f"{row.title}: saved. Its days follow in a moment.")
-                return redirect("recordings", name)
-        except BadInput as error:
-            messages.error(request, str(error))
-        context = {"person": person, "name": name, "row": row, "placement": placement, "start": start}
-        return render(request, "collect/recording.html", context | {"may_delete": _may_delete(request, found)})
-
-
-@page_view
 def delete(request: HttpRequest, name: str, pk: int) -> HttpResponse:
     person = open_person(signed_in(request), name, "viewed your recordings")
     found = get_object_or_404(person.recordings, pk=pk)
-    if not _may_delete(request, found):
+    if not may_change_recording(signed_in(request), found.person_id, found.uploaded_by_id):
         raise PermissionDenied
     row = row_of(found)
     if request.method != "POST":
@@ -95,7 +78,7 @@ def delete(request: HttpRequest, name: str, pk: int) -> HttpResponse:
 
 def _take(request: HttpRequest, person: User, file: File, given: dict[str, Any]) -> Outcome:
     try:
-        stored, is_new = accept_file(person, file, **given)
+        stored, is_new = accept_file(person, file, uploaded_by=signed_in(request), **given)
     except NeedsStart as error:
         return Outcome(str(file.name), False, f"{error} Enter it under “Time zone and start”, and upload it again.")
     except BadInput as error:
@@ -104,25 +87,10 @@ def _take(request: HttpRequest, person: User, file: File, given: dict[str, Any])
         if not is_outage(error):
             raise
         log_failure("An upload", error)
-        return Outcome(str(file.name), False, "It could not be stored just now. Keep the file, and try again later.")
+        text = f"It could not be stored just now. Keep the file, and try again later. {storage_refusal(error)}"
+        return Outcome(str(file.name), False, text.strip())
     log_access(signed_in(request), [person], f"uploaded a file: {stored.name}")
-    return Outcome(str(file.name), True, "Uploaded." if is_new else "Already here, so nothing counts twice.")
-
-
-def _change(found: Recording, action: str | None, placement: PlacementForm, start: StartForm) -> str:
-    """Does what was asked, and says it as the access log will."""
-    if placement.is_valid():
-        changes.correct_placement(found, placement.cleaned_data["placement"])
-        return "corrected the placement of a recording"
-    if start.is_valid():
-        changes.give_start(found, start.cleaned_data["start"])
-        return "set the start of a recording"
-    if action == "retry":
-        changes.try_again(found)
-        return "tried a recording again"
-    return ""
-
-
-def _may_delete(request: HttpRequest, found: Recording) -> bool:
-    """A clinician can take back an uploaded file, but not what the person's devices sent."""
-    return signed_in(request).pk == found.person_id or (found.kind == Recording.Kind.FILE and not found.token_id)
+    if is_new:
+        return Outcome(str(file.name), True, "Uploaded.")
+    again = " It is read with this time zone and start." * (stored.state == Recording.State.PROCESSING)
+    return Outcome(str(file.name), True, f"Already here, so nothing counts twice.{again}")

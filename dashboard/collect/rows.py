@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dashboard import units
+from ingestion.faults.notices import duration
+from ingestion.faults.repairs import Repairs
 from ingestion.models import Recording
 from ingestion.recordings import NEEDS_MASS, Overview, StoredStream, overviews
 
@@ -11,6 +13,11 @@ State = Recording.State
 _TONES = {State.DONE: "good", State.FAILED: "danger", State.NEEDS_START: "warning"}
 _FORMATS = {"plain": "Plain file", "table": "Table"}
 _SENSORS = {"acceleration": "Acceleration", "gyroscope": "Rotation", "heart_rate": "Heart rate", "force": "Force"}
+_SLOW = {  # Below which rate, with room for a clock's error, and what then suffers.
+    "chair": (26, "a frame's quick vibration is lost, so being pushed can pass for rest, and a rough ride for pushing"),
+    "wrist": (19, "quick strokes are blurred, so pushes, activity and counts are less sure"),
+    "wheel": (19, "a fast wheel turns far between samples, so pushes, speed and distance are less sure"),
+}
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,22 @@ class Row:
         where = f", {stream.placement}" if stream.placement in ("chair", "wrist", "wheel") else ""
         if not stream.placement and self.overview.state != State.NEEDS_START:
             where = ", phone (not used)"
-        return f"{_SENSORS[stream.sensor]}{where}: {units.count(stream.samples, 'sample')} at {stream.rate_hz:.3g} Hz"
+        samples = f"{units.count(stream.samples, 'sample')} at {stream.rate_hz:.3g} Hz"
+        lost = f", {duration(stream.faulty_s)} left out as faulty" if stream.faulty_s else ""
+        return f"{_SENSORS[stream.sensor]}{where}: {samples}{lost}"
+
+    @property
+    def clock_in_doubt(self) -> bool:
+        repairs = Repairs.from_json(self.overview.recording.repairs)
+        return bool(repairs.offset and repairs.clock is not repairs.offset and "offset" not in repairs.undone)
+
+    @property
+    def rate_cautions(self) -> list[str]:
+        slowest: dict[str, float] = {}
+        for stream in sorted(self.overview.streams, key=lambda each: -each.rate_hz):
+            if stream.placement in _SLOW and 0 < stream.rate_hz < _SLOW[stream.placement][0]:
+                slowest[stream.placement] = stream.rate_hz
+        return [f"At {hz:.3g} Hz {_SLOW[place][1]}. Record at 50 Hz or more." for place, hz in slowest.items()]
 
 
 def rows_of(recordings: Sequence[Recording]) -> list[Row]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dashboard.collect import devices, recorder, recordings
+from dashboard.collect import devices, recorder, recording, recordings
 
 urlpatterns = [
     path("people/<str:name>/devices/", devices.devices, name="devices"),
@@ -8,7 +8,7 @@ urlpatterns = [
     path("people/<str:name>/devices/<int:pk>/status/", devices.status, name="device-status"),
     path("people/<str:name>/devices/<int:pk>/revoke/", devices.revoke, name="revoke-device"),
     path("people/<str:name>/recordings/", recordings.recordings, name="recordings"),
-    path("people/<str:name>/recordings/<int:pk>/", recordings.recording, name="recording"),
+    path("people/<str:name>/recordings/<int:pk>/", recording.recording, name="recording"),
     path("people/<str:name>/recordings/<int:pk>/delete/", recordings.delete, name="delete-recording"),
     path("record/", recorder.page, name="recorder"),
     path("record/offline.js", recorder.service_worker, name="recorder-worker"),

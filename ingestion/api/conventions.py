@@ -13,6 +13,7 @@ from rest_framework.views import exception_handler
 from ingestion.jobs import is_outage, log_failure
 from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.readers.limits import MIB, size_text
+from ingestion.refusals import storage_refusal
 from ingestion.staging import Conflict
 
 MAX_BODY_BYTES = 16 * MIB  # Of a chunk or a live message.
@@ -49,7 +50,9 @@ def answer_error(error: Exception, context: dict[str, Any]) -> Response | None:
         return Response({"detail": "The upload broke off. Send it again."}, 400)
     if is_outage(error) or isinstance(error, IntegrityError):  # The latter: it was deleted while it arrived.
         log_failure("A request", error)
-        return Response({"detail": _MEANINGS[503]}, 503, headers={"Retry-After": "5"})
+        return Response(
+            {"detail": f"{_MEANINGS[503]} {storage_refusal(error)}".strip()}, 503, headers={"Retry-After": "5"}
+        )
     return exception_handler(error, context)
 
 

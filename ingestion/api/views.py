@@ -4,10 +4,11 @@ import re
 from typing import Any, cast
 
 import orjson
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
-from rest_framework.exceptions import NotFound
+from rest_framework.exceptions import AuthenticationFailed, NotFound, PermissionDenied
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,7 +16,7 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from accounts import tokens
-from accounts.authentication import BearerOrAddressToken, Uploads
+from accounts.authentication import BearerOrAddressScheme, BearerOrAddressToken, BearerToken, Uploads
 from accounts.models import Token
 from ingestion import staging
 from ingestion.api import serializers as shapes
@@ -27,6 +28,10 @@ from ingestion.readers.errors import BadInput, OverLimit
 from ingestion.uploads import accept_file
 
 SHOWN_IN_THE_APP = 499  # Sensor Logger shows the text of this status to its user.
+_NOT_PAIRED = (
+    "Nothing is kept: this token was revoked, or is no device's. Pair the phone again on the devices page, and paste "
+    "the new address here. If a clinician paired it, open Sharing and say that it is yours."
+)
 _ID = OpenApiParameter("id", str, OpenApiParameter.PATH, pattern=f"^{shapes.SESSION_ID}$")
 _NUMBER = OpenApiParameter(
     "number", {"type": "integer", "minimum": 0, "maximum": shapes.MAX_CHUNKS - 1}, OpenApiParameter.PATH
@@ -125,8 +130,34 @@ class Upload(DeviceView):
         return Response(shapes.describe(recording), 202 if created else 200)
 
 
+class _EitherToken(BearerOrAddressToken):
+    """The address is what was pasted last, so a good token there outweighs a header left from before."""
+
+    def secret(self, request: Request) -> str:
+        header, address = BearerToken.secret(self, request), request.query_params.get("token", "").strip()
+        return header if not address or (header and not tokens.find(address)) else address
+
+
+class _EitherTokenScheme(BearerOrAddressScheme):
+    target_class = _EitherToken
+
+
 class SensorLogger(DeviceView):
-    authentication_classes = (BearerOrAddressToken,)
+    authentication_classes = (_EitherToken,)
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if request.method not in ("GET", "HEAD"):
+            return super().dispatch(request, *args, **kwargs)
+        address = request.build_absolute_uri() if request.GET.get("token") else ""  # A scanned code opens a browser.
+        return render(request, "collect/pairing.html", {"address": address})
+
+    def handle_exception(self, exc: Exception) -> Any:
+        """What the person must mend comes with the one status that the app shows."""
+        if isinstance(exc, AuthenticationFailed | PermissionDenied):
+            return _shown_in_the_app(_NOT_PAIRED)
+        if isinstance(exc, staging.WrongClock):
+            return _shown_in_the_app(str(exc))
+        return super().handle_exception(exc)
 
     @extend_schema(
         summary="Sensor Logger's HTTP push",
@@ -134,12 +165,16 @@ class SensorLogger(DeviceView):
         request={"application/json": shapes.MESSAGE_SCHEMA},
         responses={
             200: shapes.ReceiptSerializer,
-            (SHOWN_IN_THE_APP, "text/plain"): OpenApiResponse(str, "Stored, but a setting in the app must change."),
+            (SHOWN_IN_THE_APP, "text/plain"): OpenApiResponse(str, "The token, the date or a setting must change."),
             **errors(400, 413),
         },
     )
     def post(self, request: Request) -> HttpResponse:
         """Keeps acceleration, rotation and heart rate, and nothing else. A wrist token keeps only the watch's."""
         if advice := staging.take_message(self.token, read_body(request)):
-            return HttpResponse(advice, "text/plain; charset=utf-8", SHOWN_IN_THE_APP)
+            return _shown_in_the_app(advice)
         return Response({"stored": True})
+
+
+def _shown_in_the_app(text: str) -> HttpResponse:
+    return HttpResponse(text, "text/plain; charset=utf-8", SHOWN_IN_THE_APP)

@@ -16,8 +16,8 @@ class Findings:
     """Times are on the sensor's own clock, once packets have been spread.
 
     `rest_g` is the length of gravity in the `rest_s` seconds of rest. Each of `poses` is x, y and z in g, and the
-    number of still windows that it is the mean of. `trace` has a byte of movement for each second of the hour, 0 where
-    there is none to go by; it is stored apart from the rest.
+    number of still windows that it is the mean of. `trace` has a byte of movement or heart rate for each second of
+    the hour, 0 where there is none to go by; it is stored apart from the rest.
     """
 
     first_us: int

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ingestion.faults import calibration, held, offsets, wild
-from ingestion.faults.findings import Fault, Findings, Span, united, within
+from ingestion.faults.findings import HOUR_S, Fault, Findings, Span, united, within
 from ingestion.faults.packets import one_for_each_time, spread
 from ingestion.faults.seconds import Mask, Seconds
 from ingestion.readers.streams import US_PER_S, Sensor, Stream
@@ -28,7 +28,10 @@ def judge(window: Stream, own: slice, hour_s: int, earlier: Findings | None) -> 
     if stream.sensor == "force":
         return found
     if stream.sensor == "heart_rate":
-        return replace(found, faults=_own({"held": held.held_pulse(stream, before.get("held", ()))}, start_s, end_s))
+        faults = _own({"held": held.held_pulse(stream, before.get("held", ()))}, start_s, end_s)
+        bpm = np.zeros(HOUR_S, np.uint8)
+        bpm[time_us[own] // US_PER_S - hour_s] = window.values[own, 0].clip(0, 255)
+        return replace(found, faults=faults, trace=bpm.tobytes())
     seconds = Seconds(stream)
     found = replace(found, faults=_own(_motion_faults(seconds, before), start_s, end_s))
     if not seconds.is_acceleration:

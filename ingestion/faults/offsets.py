@@ -51,6 +51,10 @@ def trace(seconds: Seconds, usable: Mask, hour_s: int) -> bytes:
     return levels.tobytes()
 
 
+def movement_m_s2(levels: NDArray[np.uint8]) -> Floats:
+    return _QUIET_M_S2 * np.exp((levels.astype(np.float64) - 1) / _LEVELS_PER_E)
+
+
 def find_offset(own: Trace, other: Trace) -> Offset | None:
     """None where the clocks agree, or where nothing says that they do not."""
     matches = [match for span in _blocks(own) if (match := _best_match(own, other, *span))]

@@ -29,8 +29,10 @@ class Series:
         read: Callable[[int], Stream],
         step_us: int = 0,
         repairs: Repairs | None = None,
+        is_live: bool = False,
     ) -> None:
         self.placement, self.sensor, self.step_us = placement, sensor, step_us
+        self.is_live = is_live
         self.hours = dict.fromkeys(sorted(hours))
         self.repairs = repairs or Repairs()
         self.found: dict[int, Findings] = {}
@@ -42,6 +44,8 @@ class Series:
             first_s -= HOUR_S
         for each_s in range(first_s + HOUR_S, hour_s + 1, HOUR_S):
             self.found[each_s] = judge(*self._window(each_s), each_s, self.found.get(each_s - HOUR_S))
+            if each_s + HOUR_S not in self.hours:
+                self._read.cache_clear()
         return self.found[hour_s]
 
     def all_findings(self) -> list[Findings]:
@@ -85,6 +89,7 @@ class Series:
             stream = replace(window, time_us=spread(window.time_us)[0]).rows(own)
         else:
             stream = self._read(hour_s)
+        self._read.cache_clear()  # Or many recordings would each hold some hours.
         if faulty := united(s for fault, spans in found.faults.items() if fault not in undone for s in spans):
             stream = stream.rows(outside(stream.time_us // US_PER_S, faulty))
         calibration = None if "calibration" in undone else self.repairs.calibration
@@ -101,7 +106,7 @@ class Series:
 
 
 def traces(series: Iterable[Series], moved: bool = True) -> dict[int, NDArray[np.uint8]]:
-    """The movement of these accelerometers by the hour; unless `moved`, before any offset."""
+    """The traces of these series by the hour; unless `moved`, before any offset."""
     hours: dict[int, NDArray[np.uint8]] = {}
     for each in series:
         for hour_s in each.hours:

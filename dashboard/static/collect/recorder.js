@@ -54,20 +54,27 @@ async function begin() {
       setWanted(false, "No motion arrives from this device. Use a phone, and allow motion sensors for this site.");
     }
   }, 5000);
-  wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
-  byId("may-sleep").hidden = Boolean(wakeLock);
+  byId("may-sleep").hidden = Boolean(await keepAwake());
+}
+
+// Safari grants the lock only within a tap, so the button asks for it before it awaits anything.
+function keepAwake() {
+  wakeLock ??= navigator.wakeLock?.request("screen").catch(() => null);
+  return wakeLock;
 }
 
 function pause() {
   const ended = stretch;
   stretch = null;
   ended?.end();
-  wakeLock?.release();
+  wakeLock?.then((lock) => lock?.release());
+  wakeLock = null;
   show();
 }
 
 button.addEventListener("click", async () => {
   if (wanted) return setWanted(false, "Stopped. Keep this page open until nothing is waiting.");
+  keepAwake();
   const answer = await window.DeviceMotionEvent?.requestPermission?.().catch(() => "denied");
   if (answer === "denied") return setWanted(false, "Motion was not allowed. Close this tab, open it again and allow it.");
   if (queue.waitingS < 0.01) queue.startCounting();
