@@ -141,7 +141,6 @@ def switch_repair(recording: Recording, kind: Kind, applied: bool) -> None:
         forget_settling(recording)
         recording.save(update_fields=["settled"])
         apply_repairs(recording, Repairs.from_json(recording.repairs).switched(kind, applied))
-        ask_for_analysis(recording.person_id)
 
 
 def findings_of(recording: Recording, traces: bool = False) -> tuple[list[Series], list[Notice]]:

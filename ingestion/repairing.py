@@ -154,22 +154,22 @@ def apply_repairs(recording: Recording, repairs: Repairs) -> None:
     record_stale(recording.person_id, stale)
 
 
-def unsettle_followers(recording: Recording) -> bool:
+def unsettle_followers(recording: Recording) -> None:
     """Call when a recording has changed, or before it goes: the clocks that may be matched to it are looked at anew."""
     motion = _accelerometers(recording.person_id)
     own: Sequence[str] = list(motion.filter(recording=recording).values_list("placement", flat=True).distinct())
     after = CLOCK_ORDER[clock_rank(own) + 1 :]
     if not (own and after and (reach := _reach(recording))):
-        return False
+        return
     ahead = motion.filter(placement__in=set(CLOCK_ORDER) - set(after)).filter(reach).values("recording")
     followers = Recording.objects.filter(pk__in=motion.filter(reach, placement__in=after).values("recording"))
-    return bool(followers.exclude(pk__in=ahead).exclude(pk=recording.pk).update(settled=False))
+    followers.exclude(pk__in=ahead).exclude(pk=recording.pk).update(settled=False)
 
 
 def forget_settling(recording: Recording) -> None:
     """Call before its parts are replaced or given another placement, and save it afterwards."""
-    if unsettle_followers(recording):
-        ask_for_analysis(recording.person_id)
+    unsettle_followers(recording)
+    ask_for_analysis(recording.person_id)
     recording.settled = False
 
 

@@ -5,6 +5,7 @@ A coarse sensor at rest repeats itself too, and a logger's idle sleep holds its 
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ _FROZEN_S, _STUCK_S = 4, 5
 _MOVING_SD = 0.2  # In the last second. A logger falls asleep only after ten still ones.
 _TURNING_RAD_S = 0.3
 _COARSE_M_S2, _COARSE_ERROR = 0.03, 0.04
-_JUMP_M_S2 = 0.35  # More than two steps of 1/64 g.
+_JUMP_STEPS, _JUMP_M_S2 = 2.3, 0.35  # More than two steps of 1/64 g.
 _STALE_HOLDS, _LONGEST_HOLD_US = 4, 30 * US_PER_S
 _IDEAL_G = (9.7995, 9.8125)  # What a made-up signal with no noise rests at.
 _LIVELY_STEPS, _LIVELY_S = 12, 4
@@ -43,6 +44,12 @@ class Holds:
         self.first, self.last, self.end_us = first[long], last[long], end_us[long]
         self.first_us, self.values = time_us[self.first], axes[:, self.first]
 
+    @cached_property
+    def _resolution(self) -> float:
+        """The shortest step from one row to another, which is the same however the axes were turned."""
+        steps = length(np.diff(self.seconds.axes))
+        return float(steps.min(where=steps > 0, initial=np.inf))
+
     def frozen(self, earlier: Sequence[Span]) -> list[Span]:
         long = np.flatnonzero(self.end_us - self.first_us >= _FROZEN_S * US_PER_S)
         spans = spans_over(self.first_us[long], self.end_us[long])
@@ -62,7 +69,7 @@ class Holds:
             if np.count_nonzero(value) == 1 or length(lately.mean(axis=1) - value) < length(lately.std(axis=1)) / 3:
                 return False
         changes = np.abs(np.diff(before))
-        if changes[changes > 0].min() < _COARSE_M_S2:
+        if changes[changes > 0].min() < _COARSE_M_S2 and self._resolution < _COARSE_M_S2:
             return True
         # A coarse sensor may really have come to rest. It has then slowed down first, or starts again from there.
         if np.ptp(self._rows(first_us - US_PER_S // 3, first_us + 1), axis=1).max() < _JUMP_M_S2:
@@ -79,10 +86,13 @@ class Holds:
         """Hold upon hold, with more between them than the flicker of one coarse axis."""
         if len(self.first) < _STALE_HOLDS:
             return []
-        change, size = np.abs(np.diff(self.values)), length(self.values)
-        renewed = (np.count_nonzero(change, axis=0) == 3) | (change.max(axis=0) > _JUMP_M_S2)
         brief = self.end_us - self.first_us <= _LONGEST_HOLD_US
         follows = (self.first[1:] == self.last[:-1] + 1) & brief[1:] & brief[:-1]
+        if np.count_nonzero(follows) < _STALE_HOLDS - 1:
+            return []
+        change, size = np.diff(self.values), length(self.values)
+        renewed = length(change) > np.clip(_JUMP_STEPS * self._resolution, _COARSE_M_S2, _JUMP_M_S2)
+        renewed |= change.all(axis=0) & (self._resolution < _COARSE_M_S2)
         sure = renewed & ~(_is_ideal(size[1:]) & _is_ideal(size[:-1]))
         if not self.seconds.is_acceleration:
             sure &= size[1:] > _TURNING_RAD_S

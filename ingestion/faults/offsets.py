@@ -56,7 +56,7 @@ def movement_m_s2(levels: NDArray[np.uint8]) -> Floats:
 
 
 def find_offset(own: Trace, other: Trace) -> Offset | None:
-    """None where the clocks agree, or where nothing says that they do not."""
+    """No seconds and no drift where the clocks agree; None where the two share too little to say."""
     matches = [match for span in _blocks(own) if (match := _best_match(own, other, *span))]
     if not matches:
         return None
@@ -65,7 +65,7 @@ def find_offset(own: Trace, other: Trace) -> Offset | None:
     offset = _line(at_s, lags_s, anchor)
     fitted_s = offset.seconds + offset.drift * (np.append(at_s, offset.at_s) - offset.at_s)
     if np.abs(fitted_s).max() < _NEGLIGIBLE_S:
-        return None
+        return Offset(0)
     others = (m.seconds - offset.seconds - offset.drift * (m.at_s - offset.at_s) for _, m in matches if m.is_sure)
     is_one_clock = all(abs(apart_s) < _PEAK_S for apart_s in others)
     return Offset(offset.seconds, offset.at_s, offset.drift, anchor.is_sure and is_one_clock)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ingestion.faults.calibration import calibrate
-from ingestion.faults.offsets import find_offset
+from ingestion.faults.offsets import Offset, find_offset
 from ingestion.faults.repairs import Repairs
 from ingestion.faults.series import Series, traces
 
@@ -26,11 +26,10 @@ def settled(own: Sequence[Series], others: Sequence[Series], former: Repairs) ->
     calibration = calibrate(hour for each in own if each.is_calibrated_by_itself for hour in each.all_findings())
     offset, offset_from = None, ""
     for placement in CLOCK_ORDER[: clock_rank([each.placement for each in own])]:
-        if reference := traces(each for each in others if each.placement == placement):
-            offset = find_offset(traces(own, moved=False), reference)
-            if offset:
-                offset_from = placement
-                break
+        reference = traces(each for each in others if each.placement == placement)
+        if reference and (found := find_offset(traces(own, moved=False), reference)):
+            offset, offset_from = (found, placement) if found != Offset(0) else (None, "")
+            break
     is_the_same = bool(offset and former.offset and abs(offset.seconds - former.offset.seconds) < 30)
     confirmed = former.confirmed and is_the_same
     return replace(former, offset=offset, offset_from=offset_from, calibration=calibration, confirmed=confirmed)

@@ -27,6 +27,7 @@ ROUTES = [
     Route("api-finish", DEVICE, "POST", args=a_session, data="{}"),
     Route("api-uploads", DEVICE, "POST", data=a_file),
     Route("api-sensor-logger", DEVICE, "POST", data=json.dumps(MESSAGE)),
+    Route("api-sensor-logger", EVERYONE),
     Route("api-days", CARE_TOKENS),
     Route("api-weeks", CARE_TOKENS),
     Route("api-timeline", CARE_TOKENS),

@@ -6,7 +6,8 @@ def a_device(world):
 
 
 def a_file(world):
-    return {"pk": world.person.recordings.create(kind="file", key="f", placement="chair", state="done").pk}
+    fields = {"kind": "file", "key": "f", "placement": "chair", "state": "done", "uploaded_by": world.clinician}
+    return {"pk": world.person.recordings.create(**fields).pk}
 
 
 def a_session(world):

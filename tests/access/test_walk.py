@@ -49,7 +49,7 @@ class Answer:
     @property
     def refused(self):
         to_sign_in = tuple(f"{reverse(name)}?next=" for name in ("account_login", "admin:login"))
-        return self.status in (401, 403, 404, 405) or self.location.startswith(to_sign_in)
+        return self.status in (401, 403, 404, 405, 499) or self.location.startswith(to_sign_in)
 
     def apart_from(self, name):
         """All that the visitor learns, apart from the name that they asked for."""

@@ -7,7 +7,8 @@ from accounts import tokens
 from ingestion import jobs
 from ingestion.parts import read_part
 from ingestion.readers.streams import Stream
-from tests.factories import NOON_S, as_csv, outing
+from tests.factories import NOON_S, as_csv, outing, record
+from tests.faults.spoiling import garbage, later, sound
 from tests.platform.ways import message, send
 
 pytestmark = pytest.mark.browser
@@ -65,7 +66,7 @@ def test_uploading_several_files_and_mending_them(site, person):
     page = site.check("/people/me/recordings/", name="recordings-empty")
     contents = {
         "empty.csv": b"",
-        "in-g.csv": as_csv(Stream("acceleration", CHAIR.time_us, CHAIR.values / 9.81)),
+        "no-gravity.csv": as_csv(Stream("acceleration", CHAIR.time_us, CHAIR.values - CHAIR.values.mean(axis=0))),
         "<b>no start.csv": as_csv(Stream("acceleration", CHAIR.time_us - NOON_S * 10**6, CHAIR.values)),
         "monday.csv": as_csv(CHAIR),
     }
@@ -82,12 +83,33 @@ def test_uploading_several_files_and_mending_them(site, person):
     site.follow("Save the start")
     jobs.run_all()
     assert person.days.count() == 2
-    site.follow("Change or delete monday")
+    site.follow("Check or change monday")
     site.follow("Delete it")
     site.check(name="recording-delete")
     site.follow("Delete it")
     jobs.run_all()
     assert str(person.days.get().date) == "2026-03-03"
+
+
+def test_a_faulty_recording_shows_what_was_done_and_it_can_be_undone(site, person):
+    record(person, sound())
+    recording = record(person, later(garbage(sound("wrist")), 3600), "wrist")
+    site.sign_in(person)
+    page = site.check(f"/people/me/recordings/{recording.pk}/", name="recording-faulty")
+    site.follow("Undo: count that time")
+    assert "counted all the same" in page.inner_text("main")
+    site.page.context.clear_cookies()
+    site.check("/api/v1/sensor-logger/?token=adu_example", name="pairing-address")
+
+
+def test_the_wake_lock_is_asked_for_before_the_motion_permission_is_awaited(site, person):
+    site.page.add_init_script("""window.asked = [];
+        navigator.wakeLock.request = async () => (asked.push("lock"), { release: () => asked.push("release") });
+        DeviceMotionEvent.requestPermission = async () => (asked.push("motion"), "denied");""")
+    open_recorder(site, person)
+    press(site, "Start recording")
+    site.page.get_by_text("Motion was not allowed").wait_for()
+    assert site.page.evaluate("asked") == ["lock", "motion", "release"]
 
 
 def test_the_recorder_loses_nothing_to_a_lost_network_and_a_reload(site, person):

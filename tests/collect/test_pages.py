@@ -40,6 +40,13 @@ def test_a_paired_phone_is_heard_and_one_action_revokes_it(me, person):
     assert tokens.find(secret) is None
 
 
+def test_a_device_that_a_clinician_pairs_bears_their_name(client, person, clinician):
+    client.force_login(clinician)
+    client.post(DEVICES, PHONE)
+    client.post(f"{DEVICES}{person.tokens.get().pk}/")
+    assert [token.paired_by for token in person.tokens.all()] == [clinician] * 2
+
+
 def test_a_new_address_ends_the_old_one(me, person):
     old = secret_on(me.post(DEVICES, PHONE))
     new = secret_on(me.post(f"{DEVICES}{person.tokens.get().pk}/"))

@@ -23,6 +23,7 @@ from tests.platform.ways import DAYS, days, message, put_chunk, send, upload, wa
 CHAIR = outing()
 SECOND = CHAIR.rows(slice(25))
 IN_G = Stream("acceleration", CHAIR.time_us, CHAIR.values / 9.81)
+NO_GRAVITY = Stream("acceleration", CHAIR.time_us, CHAIR.values - CHAIR.values.mean(axis=0))
 LATITUDE = "46.7791234"
 
 
@@ -165,7 +166,36 @@ def test_sensor_logger_takes_the_token_in_any_form(client, person):
 
     assert statuses() == [200] * 3
     tokens.revoke(token)
-    assert statuses() == [401] * 3
+    assert statuses() == [499] * 3
+    assert send(client, {}, "POST", "sensor-logger/", message(SECOND)).status_code == 401
+
+
+def test_a_good_token_in_the_address_outweighs_a_stale_header(client, person, other):
+    secret = tokens.issue(person, "chair")[1]
+    for stale in ({"Authorization": "Bearer adu_gone"}, bearer(other, "chair")):
+        assert send(client, stale, "POST", f"sensor-logger/?token={secret}", message(SECOND)).status_code == 200
+    assert [batch.recording.person for batch in Batch.objects.all()] == [person] * 2
+    assert send(client, stale, "POST", "sensor-logger/?token=adu_gone", message(SECOND)).status_code == 200
+
+
+@pytest.mark.parametrize("years", [-50, 30, 90])
+def test_a_wrong_date_is_said_in_the_app(client, device, years):
+    wrong = Stream("acceleration", SECOND.time_us + years * 365 * 86400 * 10**6, SECOND.values)
+    response = send(client, device, "POST", "sensor-logger/", message(wrong))
+    assert response.status_code == 499 and "date and clock" in response.text and not Batch.objects.exists()
+
+
+def test_a_wrist_token_says_so_until_it_has_heard_a_watch(client, person):
+    device = bearer(person, "wrist", platform="android")
+    bodies = [message(SECOND), message(SECOND, 1, watch_items(SECOND)), message(SECOND, 2)]
+    answers = [send(client, device, "POST", "sensor-logger/", body) for body in bodies]
+    assert [answer.status_code for answer in answers] == [499, 200, 200] and "Wrist Motion" in answers[0].text
+
+
+def test_the_pairing_address_in_a_browser_is_a_page_and_no_contact(client, person):
+    page = client.get(f"/api/v1/sensor-logger/?token={tokens.issue(person, 'chair')[1]}")
+    assert "HTTP Push" in page.text and "no-store" in page["Cache-Control"]
+    assert person.tokens.get().last_contact_at is None
 
 
 @pytest.mark.parametrize(("placement", "kept"), [("chair", {"chair", "wrist"}), ("wrist", {"wrist"})])
@@ -213,7 +243,7 @@ def test_no_position_outlives_its_reading(client, device, tmp_path, caplog, read
     place = {"name": "location", "time": NOON_S * 10**9, "values": {"latitude": float(LATITUDE)}}
     send(client, device, "POST", "sensor-logger/", message(SECOND, extra=[place]))
     assert LATITUDE.encode() not in everything_stored(tmp_path)
-    header, *rows = as_csv(CHAIR if readable else IN_G).splitlines()
+    header, *rows = as_csv(CHAIR if readable else NO_GRAVITY).splitlines()
     upload(client, device, b"\n".join([header + b",latitude", *(row + f",{LATITUDE}".encode() for row in rows)]))
     jobs.run_all()
     assert Part.objects.count() == 1 + readable
