@@ -1,5 +1,6 @@
 """All the checks, on one hour of one sensor with a little of its neighbours."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +34,8 @@ def judge(window: Stream, own: slice, hour_s: int, earlier: Findings | None) -> 
         bpm[time_us[own] // US_PER_S - hour_s] = window.values[own, 0].clip(0, 255)
         return replace(found, faults=faults, trace=bpm.tobytes())
     seconds = Seconds(stream)
-    found = replace(found, faults=_own(_motion_faults(seconds, before), start_s, end_s))
+    slow = within(wild.slow(stream.time_us), hour_s, hour_s + HOUR_S)  # Also its seconds that have no sample.
+    found = replace(found, faults=_own(_motion_faults(seconds, before), start_s, end_s, slow))
     if not seconds.is_acceleration:
         return found
     faulty = united(span for spans in found.faults.values() for span in spans)
@@ -52,7 +54,6 @@ def _motion_faults(seconds: Seconds, before: dict[Fault, list[Span]]) -> dict[Fa
     """The most telling name comes first."""
     holds = held.Holds(seconds)
     return {
-        "rate": wild.slow(seconds.time_us),
         "stale": holds.stale(),
         "frozen": holds.frozen(before.get("frozen", ())),
         "garbage": wild.garbage(seconds),
@@ -62,9 +63,11 @@ def _motion_faults(seconds: Seconds, before: dict[Fault, list[Span]]) -> dict[Fa
     }
 
 
-def _own(faults: dict[Fault, list[Span]], start_s: int, end_s: int) -> dict[Fault, list[Span]]:
+def _own(
+    faults: dict[Fault, list[Span]], start_s: int, end_s: int, slow: Sequence[Span] = ()
+) -> dict[Fault, list[Span]]:
     """Each fault's spans within the hour, but for those that an earlier name covers."""
-    found: dict[Fault, list[Span]] = {}
+    found: dict[Fault, list[Span]] = {"rate": list(slow)} if slow else {}
     for fault, spans in faults.items():
         named = united(span for earlier in found.values() for span in earlier)
         padded = [(first - 1, last + 1) for first, last in named]

@@ -71,10 +71,11 @@ def spans_over(first_us: NDArray[np.int64], end_us: NDArray[np.int64]) -> list[S
 def around(values: NDArray[Any], reach: int) -> Floats:
     """The mean of each item and its neighbours, along the last axis."""
     size = values.shape[-1]
-    sums = np.zeros((*values.shape[:-1], size + 1))
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
-    low, high = np.maximum(np.arange(size) - reach, 0), np.minimum(np.arange(size) + reach + 1, size)
-    return (sums.take(high, -1) - sums.take(low, -1)) / (high - low)
+    sums = np.zeros((*values.shape[:-1], size + 2 * reach + 1))
+    np.cumsum(values, axis=-1, out=sums[..., reach + 1 : reach + 1 + size])
+    sums[..., reach + 1 + size :] = sums[..., reach + size, None]
+    at = np.arange(size)
+    return (sums[..., 2 * reach + 1 :] - sums[..., :size]) / (np.minimum(at, reach) + np.minimum(at[::-1], reach) + 1)
 
 
 def length(vectors: Floats) -> Floats:

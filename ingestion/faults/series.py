@@ -59,9 +59,8 @@ class Series:
             else Stream.empty(self.sensor)
             for s in (hour_s - HOUR_S, hour_s, hour_s + HOUR_S)
         )
-        return replace(end_to_end([before, own, after]), on_watch=own.on_watch), slice(
-            len(before), len(before) + len(own)
-        )
+        window = replace(end_to_end([before, own, after]), on_watch=own.on_watch)
+        return window, slice(len(before), len(before) + len(own))
 
     def seen_us(self, time_us: Times) -> Times:
         return self.repairs.seen_us(time_us, self.step_us)

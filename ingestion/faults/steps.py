@@ -100,18 +100,19 @@ def _home(run: Run, takes: Sequence[Take], runs: Sequence[Run]) -> Take | None:
     if len(runs) == 2 and run is runs[1] and _lies_before(run, runs[0], runs):
         back_us = runs[0].last_us - run.first_us  # By whole quarter-hours, it is a change of zone.
         return None if (back_us + US_PER_S) % _ZONE_STEP_US < 2 * US_PER_S and back_us > _SLACK_US * 100 else newest
-    free = []
+    free, ends_us = [], np.inf
     for take in reversed(takes):
-        verdicts = {_repeats(run, earlier) for earlier in take.runs}
-        if True in verdicts and False not in verdicts:
+        verdicts = {_repeats(run, earlier) for earlier in take.runs} - {None}
+        if verdicts == {True}:
             return take
-        if False not in verdicts:
+        first_us = min(earlier.first_us for earlier in take.runs)
+        if take is newest and abs(run.first_us - first_us) < LEAST_STEP_US:  # The same time twice, as by two sensors.
+            return take
+        has_begun = take is takes[0] or first_us <= run.first_us
+        if not verdicts and has_begun and run.last_us + take.step_us < ends_us:
             free.append(take)
-    first_us = min(earlier.first_us for earlier in newest.runs)
-    if abs(run.first_us - first_us) < LEAST_STEP_US:  # The same time recorded twice, as by two sensors.
-        return newest
-    begun = [take for take in free if take is takes[0] or min(r.first_us for r in take.runs) <= run.first_us]
-    return next(iter(begun), None)
+        ends_us = first_us + take.step_us
+    return next(iter(free), None)
 
 
 def _repeats(run: Run, earlier: Run) -> bool | None:

@@ -43,6 +43,8 @@ def garbage(seconds: Seconds) -> list[Span]:
         size = length(seconds.mean) / G
         found = (most < 0.05 * G) & ((size < 0.4) | (size > 2.5)) & (seconds.samples > 1)
         found |= seconds.range.max(axis=0) > _BEYOND_ANY_SENSOR
+        if np.count_nonzero((least > 0.25 * G) | (most > 0.9 * G)) < _LEAST_S:
+            return _lasting(seconds, found)
         size = length(around(seconds.mean, 3)) / G
         loud = (least > 0.8 * G) | ((least > 0.25 * G) & ((size < 0.4) | (size > 2.5)))
         loud &= around(most, 3) < 1.6 * around(least, 3)
@@ -87,12 +89,14 @@ def copied(seconds: Seconds) -> list[Span]:
 
 def clipped(seconds: Seconds) -> list[Span]:
     """Most samples have an axis at the end of its range, which is an extreme that the next second has too."""
+    if np.count_nonzero(np.maximum(seconds.highest, -seconds.lowest) > _RAIL_M_S2) < _LEAST_S:
+        return []
     rails = []
     for extreme in (seconds.lowest, seconds.highest):
         again = np.pad(extreme[:, 1:] == extreme[:, :-1], ((0, 0), (1, 1)))
         rails.append(np.where((again[:, 1:] | again[:, :-1]) & (np.abs(extreme) > _RAIL_M_S2), extreme, np.inf))
     chosen = np.isfinite(rails).any(axis=(0, 1))
-    if np.count_nonzero(chosen) < _LEAST_S:
+    if not seconds.spans(chosen, 2 * _LEAST_S):
         return []
     (axes, first), samples = seconds.of(chosen), seconds.samples[chosen]
     at_rail = np.any([axes == np.repeat(rail[:, chosen], samples, axis=1) for rail in rails], axis=(0, 1))
