@@ -18,7 +18,7 @@ _BURST_SHARE = 0.55  # Of the time from one burst to the next.
 _NEIGHBOURS = 3
 _AFTER_A_LOSS = 1.7  # A packet that took this many times the usual follows a lost one.
 _ECHO_ROWS, _ECHO_STEP_US = 3, 110_000
-_LEAST_OVERLAP = 3
+_LEAST_OVERLAP, _MOST_CUT = 3, 4000
 
 
 def end_to_end(pieces: Sequence[Stream]) -> Stream:
@@ -53,18 +53,29 @@ def _united(a: Stream, b: Stream) -> Stream:
     if _is_strict(a) and _is_strict(b):
         both = end_to_end([a, b])
         return one_for_each_time(both.rows(np.lexsort((*both.values.T, both.time_us))))
-    rebuilt = []
-    for edge_us in {int(b.time_us[0]), int(b.time_us[-1])}:  # Only here can a packet have been cut in two.
-        ours, theirs = a.between(edge_us, edge_us + 1), b.between(edge_us, edge_us + 1)
-        rebuilt.append(_rejoined(ours, theirs) if edge_us == b.time_us[0] else _rejoined(theirs, ours))
-    a, b = (s.rows((s.time_us != b.time_us[0]) & (s.time_us != b.time_us[-1])) for s in (a, b))
-    kept = a.rows(_sharing(a, a) >= _sharing(b, a)), b.rows(_sharing(b, b) > _sharing(a, b))
-    whole = end_to_end([*kept, *rebuilt])
+    times = np.intersect1d(a.time_us, b.time_us)
+    at_a, at_b = a.time_us.searchsorted(times), b.time_us.searchsorted(times)
+    differs = (a.values[at_a] != b.values[at_b]).any(axis=1) | (_sharing(a, times) != _sharing(b, times))
+    cut = times[differs][:_MOST_CUT]
+    rebuilt = [_rejoined(*_halves(a, b, time_us)) for time_us in cut.tolist()]
+    a, b = (stream.rows(~np.isin(stream.time_us, cut)) for stream in (a, b))
+    whole = end_to_end([a, b.rows(_sharing(a, b.time_us) == 0), *rebuilt])
     return whole.rows(np.argsort(whole.time_us, kind="stable"))
 
 
-def _sharing(stream: Stream, times_of: Stream) -> NDArray[np.intp]:
-    return stream.time_us.searchsorted(times_of.time_us, "right") - stream.time_us.searchsorted(times_of.time_us)
+def _halves(a: Stream, b: Stream, time_us: int) -> list[Stream]:
+    """Of a packet that was cut in two. Its first rows are in the piece that leads up to it, not on from it."""
+
+    def order(stream: Stream) -> tuple[float, float]:
+        first, end = stream.time_us.searchsorted([time_us, time_us + 1])
+        before_us = time_us - stream.time_us[first - 1] if first else np.inf
+        return before_us, time_us - stream.time_us[end] if end < len(stream) else -np.inf
+
+    return [stream.between(time_us, time_us + 1) for stream in sorted((a, b), key=order)]
+
+
+def _sharing(stream: Stream, time_us: NDArray[np.int64]) -> NDArray[np.intp]:
+    return stream.time_us.searchsorted(time_us, "right") - stream.time_us.searchsorted(time_us)
 
 
 def _rejoined(head: Stream, tail: Stream) -> Stream:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from analytics import analyse_job
 from analytics.recompute import recompute
 from analytics.sweep import sweep
 from ingestion import jobs
@@ -39,6 +40,12 @@ MINUTES = len(ROW) / RATE_HZ / 60
 RECORDINGS = "/people/user1/recordings/"
 
 
+@pytest.fixture
+def unanalysed(monkeypatch):
+    """For tests of the samples alone, which need not wait for their days."""
+    monkeypatch.setattr(analyse_job, "refresh", lambda *_: None)
+
+
 def stored(person, placement="chair", sensor="acceleration"):
     jobs.run_all()
     return all_of(StoredSamples(person.pk, START_S - 86400, START_S + 86400), placement, sensor)
@@ -54,7 +61,7 @@ def page_of(client, person):
 
 
 @pytest.mark.parametrize("way", ["file", "chunks", "live"])
-def test_every_way_in_gives_what_the_command_line_does(client, person, way):
+def test_every_way_in_gives_what_the_command_line_does(client, person, way, unanalysed):
     stream, device = in_packets(frozen(sound()), 20), bearer(person, "chair", platform="android")
     numbered = list(enumerate(pieces(stream, 713)))
     random.Random(0).shuffle(numbered)
@@ -69,13 +76,13 @@ def test_every_way_in_gives_what_the_command_line_does(client, person, way):
     if way == "file":
         upload(client, device, as_csv(stream))
     assert same(stored(person), all_of(judged(chair=stream)))
-    assert minutes(client, person) == pytest.approx(MINUTES - 40 / 60, abs=0.04)
+    assert sum(Part.objects.values_list("faulty_s", flat=True)) == pytest.approx(40, abs=2)
     assert sum(len(read_part(part)) for part in Part.objects.all()) == len(stream)
 
 
 @pytest.mark.parametrize("way", ["chunks", "live"])
 @pytest.mark.parametrize("rounds", [1, 4])
-def test_a_phones_clock_steps_back(client, person, way, rounds):
+def test_a_phones_clock_steps_back(client, person, way, rounds, unanalysed):
     device = bearer(person, "chair", platform="android")
     send(client, device, "POST", "sessions/", {"id": "s1"})
     numbered = list(enumerate(pieces(stepped_back(sound(), 40), 250)))
@@ -130,7 +137,7 @@ def test_an_uncertain_offset_is_asked_about(client, person):
     assert minutes(client, person) == pytest.approx(95 / 60, abs=0.02)
 
 
-def test_a_session_that_is_never_finished_is_calibrated_once_it_falls_silent(client, person):
+def test_a_session_that_is_never_finished_is_calibrated_once_it_falls_silent(client, person, unanalysed):
     (true, read), device = in_poses(gain=1.1), bearer(person, "wrist")
     send(client, device, "POST", "sessions/", {"id": "s1"})
     put_chunk(client, device, 0, read)
@@ -184,7 +191,7 @@ def test_a_file_sent_again_with_another_zone_replaces_its_first_reading(client, 
     assert person.recordings.count() == 1 and minutes(client, person) == pytest.approx(20 / 60)
 
 
-def test_the_zone_and_then_the_start_are_corrected_without_the_file(client, person):
+def test_the_zone_and_then_the_start_are_corrected_without_the_file(client, person, unanalysed):
     upload(client, bearer(person, "chair"), in_local_time(",latitude"))
     jobs.run_all()
     own = page_of(client, person)
@@ -196,12 +203,12 @@ def test_the_zone_and_then_the_start_are_corrected_without_the_file(client, pers
     assert same(stored(person), later(SHORT, 130)) and "zone" not in client.get(own).context
 
 
-def test_a_file_with_absolute_times_is_offered_no_zone(client, person):
+def test_a_file_with_absolute_times_is_offered_no_zone(client, person, unanalysed):
     record(person, SHORT)
     assert "zone" not in client.get(page_of(client, person)).context
 
 
-def test_a_unit_is_corrected_without_the_file_and_an_impossible_one_changes_nothing(client, person):
+def test_a_unit_is_corrected_without_the_file_and_an_impossible_one_changes_nothing(client, person, unanalysed):
     header, *rows = as_csv(SHORT).splitlines()
     columns = b",gyro_x (deg/s),gyro_y (deg/s),gyro_z (deg/s),latitude"
     upload(client, bearer(person, "wheel"), b"\n".join([header + columns, *(row + b",0.1,0,0,1" for row in rows)]))
@@ -216,7 +223,7 @@ def test_a_unit_is_corrected_without_the_file_and_an_impossible_one_changes_noth
 @pytest.mark.parametrize(
     ("senders", "status"), [(["clinician"], 302), (["person"], 403), (["clinician", "person"], 403), ([], 403)]
 )
-def test_a_clinician_deletes_only_what_they_alone_uploaded(client, person, clinician, senders, status):
+def test_a_clinician_deletes_only_what_they_alone_uploaded(client, person, clinician, senders, status, unanalysed):
     for sender in senders:
         client.force_login({"person": person, "clinician": clinician}[sender])
         client.post(RECORDINGS, {"files": SimpleUploadedFile("a.csv", as_csv(SHORT)), "placement": "chair"})
@@ -225,7 +232,7 @@ def test_a_clinician_deletes_only_what_they_alone_uploaded(client, person, clini
     assert client.post(f"{RECORDINGS}{recording.pk}/delete/").status_code == status
 
 
-def test_an_iphones_export_fills_its_lost_messages_whatever_their_sign(client, person):
+def test_an_iphones_export_fills_its_lost_messages_whatever_their_sign(client, person, unanalysed):
     device, opposite = bearer(person, "chair"), Stream("acceleration", sound().time_us, -sound().values)
     for number, piece in list(enumerate(pieces(opposite, 500)))[::2]:
         send(client, device, "POST", "sensor-logger/", message(piece, number))
