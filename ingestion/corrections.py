@@ -8,6 +8,7 @@ from typing import cast
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ingestion.models import Recording
 from ingestion.parts import read_part
@@ -85,7 +86,7 @@ def from_parts(recording: Recording) -> tuple[Reading, str]:
     return reading, zone
 
 
-def _rezoned_us(stream: Stream, was: str, zone: str) -> np.ndarray:
+def _rezoned_us(stream: Stream, was: str, zone: str) -> NDArray[np.int64]:
     """What to add to each time so that a clock in `zone` shows what one in `was` did."""
     quarters, which = np.unique(stream.time_us // (_ZONE_STEP_S * US_PER_S), return_inverse=True)
     shown = [datetime.fromtimestamp(quarter * _ZONE_STEP_S, ZoneInfo(was)) for quarter in quarters.tolist()]

@@ -130,6 +130,8 @@ def correct_units(recording: Recording, units: Mapping[Sensor, str]) -> None:
         _refuse_expired(recording)
         if recording.kind != Recording.Kind.FILE or not (recording.original or recording.parts.exists()):
             raise BadInput("This file is not kept. Name the unit in its header, and upload it again.")
+        if not recording.original and recording.state == Recording.State.DONE:
+            recording.given_start = None  # It has had its effect, or the file's own times outweighed it.
         recording.given_units |= units
         queue_reading(recording)
 

@@ -77,7 +77,7 @@ def _change(request: HttpRequest, found: Recording, offered: dict[str, forms.For
     if action not in offered or not offered[action].is_valid():
         return ""
     if offered[action].has_changed():
-        _correct(found, action, offered[action].cleaned_data)
+        _correct(found, action, {name: offered[action].cleaned_data[name] for name in offered[action].changed_data})
     return _CORRECTED[action]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ingestion.faults import calibration, held, offsets, wild
 from ingestion.faults.findings import HOUR_S, Fault, Findings, Span, united, within
@@ -45,7 +46,7 @@ def judge(window: Stream, own: slice, hour_s: int, earlier: Findings | None) -> 
     return replace(found, rest_g=rest_g, rest_s=rest_s, poses=poses, trace=trace)
 
 
-def outside(time_s: np.ndarray, spans: list[Span]) -> Mask:
+def outside(time_s: NDArray[np.int64], spans: list[Span]) -> Mask:
     """Which times lie in none of these sorted, separate spans."""
     return np.array(spans, np.int64).ravel().searchsorted(time_s, "right") % 2 == 0
 

@@ -121,10 +121,13 @@ def _repeats(run: Run, earlier: Run) -> bool | None:
     lasted_us = 0.0
     for hour_s in sorted(set(run.hours) & set(earlier.hours))[:_PROBED_HOURS]:
         old = earlier.read(hour_s)
-        new = run.read(hour_s).between(old.time_us[0], old.time_us[-1] + 1)
-        period_us, after = _period_us(old), old.time_us.searchsorted(new.time_us)
-        in_a_hole = old.time_us[after] - old.time_us[np.maximum(after - 1, 0)] > 1.6 * period_us
-        new = new.rows(~in_a_hole | (old.time_us[after] == new.time_us))
+        new, period_us = run.read(hour_s).between(old.time_us[0], old.time_us[-1] + 1), _period_us(old)
+        # Rows in a hole only fill it, and those at its edge may be the other half of a packet.
+        beside_us = np.concatenate([[-np.inf], old.time_us, [np.inf]])
+        before_us = beside_us[old.time_us.searchsorted(new.time_us)]
+        after_us = beside_us[old.time_us.searchsorted(new.time_us, "right") + 1]
+        is_shared = old.time_us[old.time_us.searchsorted(new.time_us)] == new.time_us
+        new = new.rows(after_us - before_us <= (1.6 + is_shared) * period_us)
         nearest = np.minimum(old.time_us.searchsorted(new.time_us - _SAME_US), len(old) - 1)
         alike = np.abs(old.values[nearest] - new.values).max(axis=1) <= _SAME_VALUE
         same += np.count_nonzero(alike | np.isin(_fingerprints(new), _fingerprints(old)))

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from ingestion.faults.findings import Findings, changed
 from ingestion.faults.offsets import find_offset
-from ingestion.faults.packets import gathered, spread
+from ingestion.faults.packets import spread
 from ingestion.faults.repairs import Repairs
+from ingestion.faults.steps import Run, Take, takes_of
 from ingestion.readers.streams import Stream
 from ingestion.samples import Spool, SpooledSamples
 from tests.faults.spoiling import (
@@ -101,7 +102,9 @@ def test_packets_cut_in_two_come_together_in_any_order(lengths, random):
     random.shuffle(pieces)
     stored = pieces[0]
     for piece in pieces[1:]:
-        stored = gathered([stored, piece])
+        runs = [Run([0], lambda _, each=each: each) for each in (stored, piece)]
+        [take] = takes_of(runs[1:], [Take(0, runs[:1])])
+        stored = take.read(0)
     assert same(stored, stream)
 
 
