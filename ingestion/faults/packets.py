@@ -57,28 +57,30 @@ def _united(a: Stream, b: Stream) -> Stream:
     at_a, at_b = a.time_us.searchsorted(times), b.time_us.searchsorted(times)
     differs = (a.values[at_a] != b.values[at_b]).any(axis=1) | (_sharing(a, times) != _sharing(b, times))
     cut = times[differs][:_MOST_CUT]
-    rebuilt = [_rejoined(*_halves(a, b, time_us)) for time_us in cut.tolist()]
+    rebuilt = [_rejoined(a, b, time_us) for time_us in cut.tolist()]
     a, b = (stream.rows(~np.isin(stream.time_us, cut)) for stream in (a, b))
     whole = end_to_end([a, b.rows(_sharing(a, b.time_us) == 0), *rebuilt])
     return whole.rows(np.argsort(whole.time_us, kind="stable"))
 
 
-def _halves(a: Stream, b: Stream, time_us: int) -> list[Stream]:
-    """Of a packet that was cut in two. Its first rows are in the piece that leads up to it, not on from it."""
-
-    def order(stream: Stream) -> tuple[float, float]:
-        first, end = stream.time_us.searchsorted([time_us, time_us + 1])
-        before_us = time_us - stream.time_us[first - 1] if first else np.inf
-        return before_us, time_us - stream.time_us[end] if end < len(stream) else -np.inf
-
-    return [stream.between(time_us, time_us + 1) for stream in sorted((a, b), key=order)]
+def _beside_us(stream: Stream, time_us: int) -> tuple[float, float]:
+    """The steps to the packet before and, negated, to the one after."""
+    first, end = stream.time_us.searchsorted([time_us, time_us + 1])
+    before_us = time_us - stream.time_us[first - 1] if first else np.inf
+    return before_us, time_us - stream.time_us[end] if end < len(stream) else -np.inf
 
 
 def _sharing(stream: Stream, time_us: NDArray[np.int64]) -> NDArray[np.intp]:
     return stream.time_us.searchsorted(time_us, "right") - stream.time_us.searchsorted(time_us)
 
 
-def _rejoined(head: Stream, tail: Stream) -> Stream:
+def _rejoined(a: Stream, b: Stream, time_us: int) -> Stream:
+    """A packet that was cut in two. Its first rows are in the piece that leads up to it, and not on from it."""
+    a, b = sorted((a, b), key=lambda stream: _beside_us(stream, time_us))
+    head, tail = a.between(time_us, time_us + 1), b.between(time_us, time_us + 1)
+    are_halves = np.less(_beside_us(a, time_us), _beside_us(b, time_us)).all()
+    if are_halves and not np.ptp(min(head, tail, key=len).values, axis=0).any():  # Equal rows prove no overlap.
+        return end_to_end([head, tail])
     first, second = head.values.tobytes(), tail.values.tobytes()
     if second in first or first in second:
         return max(head, tail, key=len)
