@@ -52,7 +52,7 @@ def open_person(viewer: User, name: str, what: str, purpose: Purpose = Purpose.C
 
 
 def may_change_recording(viewer: User, person_id: int, uploader_id: int | None) -> bool:
-    """Only the patient, or whoever uploaded it, deletes or corrects a recording that they may see.
+    """Only the patient, or whoever uploaded it, deletes a recording that they may see.
 
     Where nobody is on record, as for a device's or one from an earlier release, the patient alone does.
     """
