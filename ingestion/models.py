@@ -100,6 +100,8 @@ class Part(models.Model):
     findings = models.JSONField(null=True)  # A `Findings`, but for its trace.
     trace = models.BinaryField(default=b"")
     faulty_s = models.PositiveIntegerField(default=0)
+    held = models.JSONField(null=True)  # Once expired: the spans of seconds that its samples covered, if noted.
+    unworked = models.CharField(max_length=200, blank=True)  # Why its results were not up to date when it expired.
 
     class Meta:
         constraints = [
@@ -111,6 +113,7 @@ class Part(models.Model):
             models.Index(fields=["person", "hour_s"], name="parts_by_time"),
             models.Index(fields=["hour_s"], condition=~Q(path=""), name="parts_that_can_expire"),
             models.Index(fields=["person", "hour_s"], condition=Q(faulty_s__gt=0), name="faulty_parts"),
+            models.Index(fields=["person"], condition=~Q(unworked=""), name="unworked_parts"),
         ]
 
 

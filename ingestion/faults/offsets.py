@@ -39,7 +39,7 @@ class Offset:
     def applied(self, time_us: Times) -> Times:
         drifted_us = np.rint((time_us - self.at_s * US_PER_S) * self.drift).astype(np.int64) if self.drift else 0
         moved = time_us + round(self.seconds * US_PER_S) + drifted_us
-        return moved if isinstance(time_us, np.ndarray) else int(moved)  # type: ignore[return-value]
+        return moved if isinstance(time_us, np.ndarray) else int(moved)
 
 
 def trace(seconds: Seconds, usable: Mask, hour_s: int) -> bytes:

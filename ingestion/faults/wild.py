@@ -95,7 +95,7 @@ def clipped(seconds: Seconds) -> list[Span]:
     for extreme in (seconds.lowest, seconds.highest):
         again = np.pad(extreme[:, 1:] == extreme[:, :-1], ((0, 0), (1, 1)))
         rails.append(np.where((again[:, 1:] | again[:, :-1]) & (np.abs(extreme) > _RAIL_M_S2), extreme, np.inf))
-    chosen = np.isfinite(rails).any(axis=(0, 1))
+    chosen = np.logical_or.reduce(np.isfinite(np.vstack(rails)))
     if not seconds.spans(chosen, 2 * _LEAST_S):
         return []
     (axes, first), samples = seconds.of(chosen), seconds.samples[chosen]

@@ -6,88 +6,93 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0004_earlier_pairings'),
-        ('ingestion', '0001_initial'),
+        ("accounts", "0004_earlier_pairings"),
+        ("ingestion", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.RemoveConstraint(
-            model_name='part',
-            name='one_part_an_hour',
+            model_name="part",
+            name="one_part_an_hour",
         ),
         migrations.AddField(
-            model_name='batch',
-            name='number',
+            model_name="batch",
+            name="number",
             field=models.PositiveIntegerField(null=True),
         ),
         migrations.AddField(
-            model_name='part',
-            name='faulty_s',
+            model_name="part",
+            name="faulty_s",
             field=models.PositiveIntegerField(default=0),
         ),
         migrations.AddField(
-            model_name='part',
-            name='findings',
+            model_name="part",
+            name="findings",
             field=models.JSONField(null=True),
         ),
         migrations.AddField(
-            model_name='part',
-            name='judged',
+            model_name="part",
+            name="judged",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='part',
-            name='step_us',
+            model_name="part",
+            name="step_us",
             field=models.BigIntegerField(default=0),
         ),
         migrations.AddField(
-            model_name='part',
-            name='trace',
-            field=models.BinaryField(default=b''),
+            model_name="part",
+            name="trace",
+            field=models.BinaryField(default=b""),
         ),
         migrations.AddField(
-            model_name='recording',
-            name='given_units',
+            model_name="recording",
+            name="given_units",
             field=models.JSONField(default=dict),
         ),
         migrations.AddField(
-            model_name='recording',
-            name='read_zone',
+            model_name="recording",
+            name="read_zone",
             field=models.CharField(max_length=64, null=True),
         ),
         migrations.AddField(
-            model_name='recording',
-            name='repairs',
+            model_name="recording",
+            name="repairs",
             field=models.JSONField(null=True),
         ),
         migrations.AddField(
-            model_name='recording',
-            name='settled',
+            model_name="recording",
+            name="settled",
             field=models.BooleanField(default=True),
         ),
         migrations.AddField(
-            model_name='recording',
-            name='unit_factors',
+            model_name="recording",
+            name="unit_factors",
             field=models.JSONField(null=True),
         ),
         migrations.AddField(
-            model_name='recording',
-            name='uploaded_by',
-            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL),
+            model_name="recording",
+            name="uploaded_by",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="+", to=settings.AUTH_USER_MODEL
+            ),
         ),
         migrations.AddIndex(
-            model_name='part',
-            index=models.Index(condition=models.Q(('faulty_s__gt', 0)), fields=['person', 'hour_s'], name='faulty_parts'),
+            model_name="part",
+            index=models.Index(
+                condition=models.Q(("faulty_s__gt", 0)), fields=["person", "hour_s"], name="faulty_parts"
+            ),
         ),
         migrations.AddIndex(
-            model_name='recording',
-            index=models.Index(condition=models.Q(('settled', False)), fields=['person'], name='unsettled_recordings'),
+            model_name="recording",
+            index=models.Index(condition=models.Q(("settled", False)), fields=["person"], name="unsettled_recordings"),
         ),
         migrations.AddConstraint(
-            model_name='part',
-            constraint=models.UniqueConstraint(fields=('recording', 'sensor', 'on_watch', 'hour_s', 'step_us'), name='one_part_an_hour'),
+            model_name="part",
+            constraint=models.UniqueConstraint(
+                fields=("recording", "sensor", "on_watch", "hour_s", "step_us"), name="one_part_an_hour"
+            ),
         ),
     ]
