@@ -88,9 +88,9 @@ def series_of(
     rows = (parts if traces else parts.defer("trace")).annotate(
         repairs=F("recording__repairs"), kind=F("recording__kind")
     )
-    for part in rows:
-        grouped[part.recording_id, part.sensor, part.on_watch, part.step_us][part.hour_s] = part
-        about[part.recording_id] = part.repairs, part.kind == Recording.Kind.LIVE
+    for row in rows:
+        grouped[row.recording_id, row.sensor, row.on_watch, row.step_us][row.hour_s] = row
+        about[row.recording_id] = row.repairs, row.kind == Recording.Kind.LIVE
     found = []
     for (recording_id, sensor, _, step_us), own in sorted(grouped.items()):
         placement, (repairs, is_live) = next(iter(own.values())).placement, about[recording_id]

@@ -31,15 +31,10 @@ def repair_owed(claim: jobs.Claim) -> None:
         near = touching(stale["a"] - _DAY_AROUND_S, stale["b"] + _DAY_AROUND_S)
         for pk in set(_unjudged(Part.objects.filter(near, person_id=claim.target)).values_list("recording", flat=True)):
             _contained(_judge, claim, pk)
-    while (
-        pk := unsettled()
-        .filter(person_id=claim.target)
-        .order_by("placement", "pk")
-        .values_list("pk", flat=True)
-        .first()
-    ):
-        if not _contained(_settle, claim, pk):
-            Recording.objects.filter(pk=pk).update(settled=True)
+    owed = unsettled().filter(person_id=claim.target).order_by("placement", "pk").values_list("pk", flat=True)
+    while next_pk := owed.first():
+        if not _contained(_settle, claim, next_pk):
+            Recording.objects.filter(pk=next_pk).update(settled=True)
 
 
 def unsettled() -> QuerySet[Recording]:

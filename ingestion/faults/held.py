@@ -53,7 +53,9 @@ class Holds:
     def frozen(self, earlier: Sequence[Span]) -> list[Span]:
         long = np.flatnonzero(self.end_us - self.first_us >= _FROZEN_S * US_PER_S)
         spans = spans_over(self.first_us[long], self.end_us[long])
-        return [span for at, span in zip(long, spans, strict=True) if _goes_on(span, earlier) or self._froze(at)]
+        return [
+            span for at, span in zip(long.tolist(), spans, strict=True) if _goes_on(span, earlier) or self._froze(at)
+        ]
 
     def _froze(self, at: int) -> bool:
         value, first_us = self.values[:, at], self.first_us[at]

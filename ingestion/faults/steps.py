@@ -130,7 +130,7 @@ def _repeats(run: Run, earlier: Run) -> bool | None:
         new = new.rows(after_us - before_us <= (1.6 + is_shared) * period_us)
         nearest = np.minimum(old.time_us.searchsorted(new.time_us - _SAME_US), len(old) - 1)
         alike = np.abs(old.values[nearest] - new.values).max(axis=1) <= _SAME_VALUE
-        same += np.count_nonzero(alike | np.isin(_fingerprints(new), _fingerprints(old)))
+        same += int(np.count_nonzero(alike | np.isin(_fingerprints(new), _fingerprints(old))))
         rivals += len(new)
         lasted_us += np.minimum(np.diff(new.time_us), 2 * period_us).sum()
     return None if rivals < 5 or lasted_us < 0.8 * LEAST_STEP_US else bool(same >= 0.9 * rivals)
