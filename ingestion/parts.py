@@ -70,6 +70,12 @@ def spans_of(parts: Iterable[Part]) -> list[tuple[int, int]]:
     return [(part.first_us // US_PER_S, part.last_us // US_PER_S + 1) for part in parts]
 
 
+def spans_left_by(parts: Iterable[Part]) -> list[tuple[int, int]]:
+    """What is stale when these parts go. One that expired and then got late samples stands for the former too."""
+    used = [part for part in parts if part.placement != UNUSED]
+    return [*spans_of(used), *((start_s, end_s) for part in used for start_s, end_s in part.held or ())]
+
+
 def touching(start_s: int, end_s: int) -> Q:
     """Parts that the analysis sees within this span. `hour_s` alone does not say: it is on the sensor's own clock."""
     hours = Q(hour_s__gt=start_s - _MOVED_S - MOST_STEPPED_S, hour_s__lt=end_s + _MOVED_S)

@@ -10,12 +10,12 @@ from ingestion.corrections import from_parts
 from ingestion.files import NewFiles, discard, erase, person_folder
 from ingestion.jobs import Claim
 from ingestion.models import Part, Recording
-from ingestion.parts import place_parts, spans_of, write_part
+from ingestion.parts import place_parts, spans_left_by, spans_of, write_part
 from ingestion.readers import formats
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import Reading, ReadOptions
 from ingestion.repairing import forget_settling
-from ingestion.samples import UNUSED, Spool
+from ingestion.samples import Spool
 from ingestion.stale import mark_stale
 from ingestion.uploads import local_path
 
@@ -97,4 +97,4 @@ def _replace_parts(recording: Recording, reading: Reading, parts: list[Part]) ->
     Part.objects.bulk_create(parts)
     recording.state = Recording.State.DONE if reading.has_start else Recording.State.NEEDS_START
     recording.format, recording.warnings, recording.error = reading.format, reading.warnings, ""
-    mark_stale(recording.person_id, spans_of([*(p for p in former if p.placement != UNUSED), *place_parts(recording)]))
+    mark_stale(recording.person_id, [*spans_left_by(former), *spans_of(place_parts(recording))])

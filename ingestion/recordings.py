@@ -17,7 +17,7 @@ from ingestion.faults.repairs import Kind, Repairs
 from ingestion.faults.series import Series
 from ingestion.files import discard, erase
 from ingestion.models import Batch, Job, Part, Recording, StaleSpan
-from ingestion.parts import place_parts, series_of, spans_of
+from ingestion.parts import place_parts, series_of, spans_left_by, spans_of
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import US_PER_S, Sensor
 from ingestion.repairing import apply_repairs, forget_settling
@@ -181,7 +181,7 @@ def delete_recording(recording: Recording) -> None:
         discard(paths)
         forget_settling(recording)
         Job.objects.filter(kind="read", target=recording.pk).delete()
-        mark_stale(recording.person_id, spans_of(part for part in parts if part.placement != UNUSED))
+        mark_stale(recording.person_id, spans_left_by(parts))
         recording.delete()
     if recording.original:
         erase(recording.original)
