@@ -10,6 +10,7 @@ from analytics.energy.compendium import ENTRIES
 from analytics.energy.methods import NOT_WORN, WALKING
 from analytics.models import SelfReport
 from analytics.results import store_day, stored_day
+from analytics.rezone import cut_again, is_cut_otherwise
 from analytics.setups import setup_on
 from analytics.timeline.calendar import day_span, days_touching
 from analytics.timeline.reports import REST, SLEEP, VEHICLE
@@ -50,7 +51,10 @@ def remove_report(report: SelfReport) -> None:
 
 def _summarise_again(report: SelfReport) -> None:
     person = report.person
-    for day in days_touching(report.start_s, report.end_s, person.zone):
+    days = list(days_touching(report.start_s, report.end_s, person.zone))
+    if is_cut_otherwise(person, days[0], days[-1]):
+        cut_again(person)
+    for day in days:
         if stored := stored_day(person, day):
             store_day(person, day, *stored)
         elif setup := setup_on(person, day):

@@ -24,7 +24,7 @@ from peers import ONE_THREAD
 from sklearn.ensemble import RandomForestClassifier
 
 from analytics.activity import fusion
-from analytics.activity.forest import builtin_forest
+from analytics.activity.classifier import builtin_classifier
 from analytics.days import analyse_span
 from analytics.energy.subject import Subject
 from analytics.signal.grid import to_grid
@@ -67,12 +67,10 @@ def paper_activities(forest: RandomForestClassifier, streams: list[Stream]) -> p
 
 
 def built_in_activities(streams: list[Stream]) -> NDArray[np.uint8]:
-    chair, wrist = (to_grid(stream, START_S, START_S + 3600) for stream in streams)
-    shake_m_s2 = np.sqrt(chair.variance.sum(axis=0))
-    return fusion.fuse(
-        fusion.chair_opinion(builtin_forest("chair").votes(chair), shake_m_s2, chair.covered),
-        fusion.wrist_opinion(builtin_forest("wrist").votes(wrist), wrist.covered),
-    )
+    grids = zip(PLACEMENTS, (to_grid(stream, START_S, START_S + 3600) for stream in streams), strict=True)
+    return fusion.decide(START_S, {placement: builtin_classifier(placement).votes(grid) for placement, grid in grids})[
+        0
+    ]
 
 
 def cpu_s(work: Callable[[], object]) -> float:
@@ -97,7 +95,7 @@ def main() -> int:
     built_in_activities(streams)
     runs = [[cpu_s(each) for each in work] for _ in range(args.runs)]
     theirs, ours, whole = map(statistics.median, zip(*runs, strict=True))
-    print(f"The recipe takes {theirs:.2f} s of CPU, the built-in forests {ours:.3f} s: {theirs / ours:.0f} times less.")
+    print(f"The recipe takes {theirs:.2f} s of CPU, the built-in models {ours:.3f} s: {theirs / ours:.0f} times less.")
     print(f"The whole analysis takes {whole:.3f} s: {theirs / whole:.0f} times less.")
     return 0 if theirs / ours >= WANTED_RATIO else 1
 

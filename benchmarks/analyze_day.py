@@ -20,7 +20,7 @@ from peers import ONE_THREAD, ROOT, peer_python
 
 PEER_VERSION = "0.2.10"
 HOURS, RATE_HZ = 16, 50
-MOST_CPU_S, MOST_MB, MOST_OF_PEER, MOST_FOR_TEN_DAYS = 5, 1000, 1, 11
+MOST_CPU_S, MOST_MB, MOST_OF_PEER, MOST_FOR_TEN_DAYS = 5, 1000, 0.4, 11
 
 # In a process of its own, since a child's peak memory starts from its parent's.
 WRITE = """

@@ -28,7 +28,7 @@ class Basis:
     sensors: frozenset[str]
     calibration: tuple[float | None, ...]
     chair: tuple[float | None, float | None]  # The motor's share, and the diameter of a wheel with a sensor.
-    forests: frozenset[str]
+    built_in: frozenset[str]
     models: frozenset[str]  # Those that the site chose.
     pushed: bool
 
@@ -38,8 +38,8 @@ class Basis:
             return day.profile.get(name, getattr(Subject, name))
 
         named = {name for joined in day.classifiers for name in joined.split("+")} - {SELF_REPORTED}
-        forests = {name for name in named if name.startswith("builtin_")}
-        models = {name for name in named - forests if not name.endswith("_rule")}
+        built_in = {name for name in named if name.startswith("builtin_")}
+        models = {name for name in named - built_in if not name.endswith("_rule")}
         models |= {"papers" if name in _PAPERS else name for name in day.methods if _is_chosen(name)}
         pulse = ["heart_rate"] if day.sensors and day.heart_rate and value("flex_heart_rate_bpm") else []
         return cls(
@@ -50,7 +50,7 @@ class Basis:
                 value("motor_share") if value("power_assist") else None,
                 value("wheel_diameter_m") if "wheel" in day.sensors else None,
             ),
-            frozenset(forests),
+            frozenset(built_in),
             frozenset(models),
             day.pushes > 0,
         )
@@ -62,7 +62,7 @@ class Basis:
         fixed = [(each.method_version, each.sensors, each.calibration, each.chair) for each in (self, other)]
         return (
             fixed[0] == fixed[1]
-            and (self.forests <= other.forests or other.forests <= self.forests)
+            and (self.built_in <= other.built_in or other.built_in <= self.built_in)
             and (self.models <= other.models or not other.pushed)
             and (other.models <= self.models or not self.pushed)
         )

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import orjson
 
+from accounts.units import typed_length_cm, typed_mass_kg
 from actidote.cli.reading import add_time_arguments, read_options
 from actidote.cli.sources import add_file_arguments, open_samples
 from analytics.days import analyse_days, dates_of
@@ -28,19 +29,20 @@ from analytics.timeline.summary import has_data, summarise
 from ingestion.readers.errors import BadInput
 
 _ENERGY = {"power": BUILT_IN, "actidote": PAPERS}
+_SLOW_MINUTES = 10  # A briefer dip in the rate changes little, unless it is most of the recording.
 _TABLE = "{:<11}{:>9}{:>7}{:>7}{:>10}{:>10}{:>8}{:>7}{:>7}{:>8}  {}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
-    parser.add_argument("--mass", metavar="KG", type=_number, required=True, help="body mass")
-    parser.add_argument("--height", metavar="CM", type=_number, help="with --age and --sex, a closer resting rate")
+    parser.add_argument("--mass", metavar="KG", type=_mass, required=True, help="body mass; also as 160lb or '11 st 6'")
+    parser.add_argument("--height", metavar="CM", type=_length, help="with --age and --sex, a closer resting rate")
     parser.add_argument("--age", metavar="YEARS", type=_number)
     parser.add_argument("--sex", choices=["female", "male"])
     parser.add_argument("--motor-complete", action="store_true", help="a motor-complete spinal cord injury")
     parser.add_argument("--wheel-diameter", metavar="M", type=_number, default=0.6, help="default: 0.6")
     parser.add_argument(
-        "--chair-mass", metavar="KG", type=_number, default=USUAL_CHAIR_MASS_KG, help="default: %(default)g"
+        "--chair-mass", metavar="KG", type=_mass, default=USUAL_CHAIR_MASS_KG, help="default: %(default)g"
     )
     parser.add_argument("--power-assist", action="store_true", help="the chair has a motor that helps each push")
     parser.add_argument(
@@ -102,6 +104,14 @@ def _number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is no number; write the number alone, such as 72.5") from None
 
 
+def _mass(text: str) -> float:
+    return typed_mass_kg(text) or _number(text)
+
+
+def _length(text: str) -> float:
+    return typed_length_cm(text) or _number(text)
+
+
 def _subject(args: argparse.Namespace) -> Subject:
     for option, value, low, high, unit in (
         ("--height", args.height, 50, 250, "cm"),
@@ -132,10 +142,11 @@ def _with_progress(days: list[date]) -> Iterable[date]:
 def _cautions(days: list[dict[str, Any]]) -> Iterator[str]:
     if clipped := sum(day["gyroscope_clipped_minutes"] for day in days):
         yield f"The wheel's gyroscope clipped for {clipped * 60:.0f} s, so speed and distance are less sure there."
-    if slow := sum(day["low_rate_minutes"] for day in days):
+    slow, worn = (sum(day[name] for day in days) for name in ("low_rate_minutes", "worn_minutes"))
+    if slow > min(worn / 2, _SLOW_MINUTES):
         yield (
             f"For {slow * 60:.0f} s the sampling rate was too low for sure figures: being pushed and rides can pass "
-            "for rest, and quick pushes can be missed. Record a frame at 50 Hz, and a wrist or wheel at 20 Hz or more."
+            "for rest, and quick pushes can be missed. Record a frame at 50 Hz or more, and a wrist at 20 Hz or more."
         )
     if capped := sum(day["capped_minutes"] for day in days):
         yield f"For {capped * 60:.0f} s the estimate was held at its cap of 12.5 kcal/kg/h."

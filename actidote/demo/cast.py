@@ -34,10 +34,22 @@ class Character:
 CAST = (
     Character(
         "demo-commuter",
-        "a phone on the chair and a watch",
+        "a phone on the chair, and a watch worn day and night; rides, and walks a little",
         {"display_name": "Simulated commuter", "height_cm": 168, "birth_year": 1988, "sex": "female"}
         | {"condition": "spina_bifida"},
-        Persona(seed=1, mass_kg=64, wake_hour=6.5, outings_per_day=2, pushed_share=0, desk_hours=5.5, off_chance=0.25),
+        Persona(
+            seed=1,
+            mass_kg=64,
+            wake_hour=6.5,
+            worn_hours=16,
+            outings_per_day=1.5,
+            pushed_share=0,
+            desk_hours=5.5,
+            off_chance=0.25,
+            rides_per_day=1,
+            walks_per_day=2,
+            worn_at_night=True,
+        ),
         (_CHAIR, _WRIST),
     ),
     Character(

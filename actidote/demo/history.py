@@ -9,6 +9,7 @@ from django.core.files.base import ContentFile
 from accounts.models import User
 from actidote.demo.cast import CAST, Character
 from analytics.simulator import simulate_day
+from analytics.timeline.seconds import Activity
 from ingestion import jobs
 from ingestion.models import Job
 from ingestion.parquet import to_parquet
@@ -17,6 +18,7 @@ from ingestion.samples import BODY
 from ingestion.uploads import accept_file
 
 RATE_HZ = 25
+_FRAME_RATE_HZ = 32
 
 
 def person_days(days_ago: Iterable[int]) -> Iterator[tuple[Character, int]]:
@@ -30,16 +32,21 @@ def add_day(character: Character, days_ago: int) -> None:
         return
     day = person.today() - timedelta(days=days_ago)
     simulation = simulate_day(character.persona_at(days_ago), day, person.timezone)
-    end_s = min(simulation.end_s, int(time.time()))
-    for source, sensor in character.streams if end_s > simulation.start_s + 60 else ():
+    awake = simulation.start_s + (simulation.activity != Activity.SLEEP).nonzero()[0]
+    for source, sensor in character.streams:
         placement = "wrist" if source == BODY else source
-        name = f"simulated-{day}-{placement}-{sensor}"
-        if person.recordings.filter(name=f"{name}.parquet").exists():
+        start_s, last_s = (
+            (simulation.start_s, simulation.end_s) if placement == "wrist" else (int(awake[0]), int(awake[-1]) + 1)
+        )
+        name, end_s = f"simulated-{day}-{placement}-{sensor}", min(last_s, int(time.time()))
+        if end_s <= start_s + 60 or person.recordings.filter(name=f"{name}.parquet").exists():
             continue
         for unfinished in person.recordings.filter(name=f"{name}-so-far.parquet"):
             delete_recording(unfinished)
-        content = to_parquet(simulation.stream(source, sensor, RATE_HZ, end_s=end_s))
-        file = ContentFile(content, f"{name}{'' if end_s == simulation.end_s else '-so-far'}.parquet")
+        content = to_parquet(
+            simulation.stream(source, sensor, _FRAME_RATE_HZ if source == "chair" else RATE_HZ, start_s, end_s)
+        )
+        file = ContentFile(content, f"{name}{'' if end_s == last_s else '-so-far'}.parquet")
         accept_file(person, file, placement, person.tokens.filter(placement=placement).first())
     _finish(person)
 

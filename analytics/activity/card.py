@@ -1,4 +1,4 @@
-"""The cards of the built-in forests: what they learned from, and how they did on people left out."""
+"""The cards of the built-in classifiers: what they learned from, and how they did on people left out."""
 
 import json
 from functools import cache
@@ -7,7 +7,7 @@ from typing import Any
 
 FOLDER = Path(__file__).parent
 PLACEMENTS = ("chair", "wrist")
-CARD_FORMAT = 1
+CARD_FORMAT = 2
 
 
 def builtin_cards() -> list[dict[str, Any]]:

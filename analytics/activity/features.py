@@ -1,4 +1,4 @@
-"""What the built-in forests see of each second. No feature depends on which way up the sensor is."""
+"""What the built-in classifiers see of each second. No feature depends on which way up the sensor is."""
 
 from itertools import accumulate
 
@@ -17,7 +17,8 @@ _UNDER_3_HZ = Filter(low_pass(3.0, 1, RATE_HZ), RATE_HZ)
 _FLOOR = 1e-5  # (m/s²)². Keeps a ratio of two rounding errors from meaning anything.
 _LAGS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16)  # In eighths of a second.
 
-_MOVING = 0.15  # (m/s²)². An arm that does less has no waveform worth the work.
+_SHOWN = (1, 2, 3, 4, 5, 6, 8, 10)
+_MOVING = {"chair": 0.02, "wrist": 0.15}  # (m/s²)². What moves less has no waveform worth the work.
 _RATE_KNOWN_TO_HZ = 40
 
 Features = dict[str, Floats]
@@ -29,7 +30,10 @@ def features(placement: str, grid: Grid) -> NDArray[np.float32]:
 
 
 def named_features(placement: str, grid: Grid) -> Features:
-    """Only the chair's see what lies above the grid's band: at a wrist, that tells devices apart, not activities."""
+    """Only the chair's see what lies above the grid's band: at a wrist, that tells devices apart, not activities.
+
+    Sizes are logarithms, so that a ratio of two is a difference.
+    """
     filtered = (band(grid.signal) for band in (_GRAVITY, _UNDER_1_HZ, _UNDER_3_HZ))
     signal, gravity, under_1_hz, under_3_hz = map(vectors.across_seconds, (grid.signal, *filtered))
     movement, slow, quick = under_3_hz[:, :, ::2] - gravity, under_1_hz - gravity, signal - under_3_hz
@@ -38,19 +42,21 @@ def named_features(placement: str, grid: Grid) -> Features:
     each |= {"all": vectors.power(movement), "turning": vectors.dot(turn := gravity[:, :, 7] - gravity[:, :, 0], turn)}
     magnitude = np.sqrt(vectors.dot(signal, signal))
     each["magnitude"] = vectors.variance(magnitude)
+    moving = grid.covered & (each["all"] + each["quick_level"] + each["quick_upright"] > _MOVING[placement])
+    sizes = _steadiness(grid, "all", each["all"]) | _posture(grid, gravity, each["turning"])
+    shapes = _shape(grid, "all", movement, down) | _rhythm(grid, movement, down)
+    shapes |= waveform_features(signal, gravity, moving, grid.covered)
     if placement == "chair":
         each["vibration"] = np.maximum(grid.variance.sum(axis=0) - vectors.variance(signal).sum(axis=0), 0)
-        own = _flatness(grid, each) | _steadiness(grid, "vibration", each["vibration"])
+        sizes |= _steadiness(grid, "vibration", each["vibration"])
+        sizes |= _steadiness(grid, "slow", each["slow_level"]) | _steadiness(grid, "lift", each["middle_upright"])
         # The less often a frame is sampled, the less of its vibration there is to find.
         rate_hz = window_mean(np.asarray(grid.samples, np.float32), grid.covered, 3, 3)
-        own["rate"] = np.rint(np.minimum(rate_hz, _RATE_KNOWN_TO_HZ) / 5)
+        shapes["rate"] = np.rint(np.minimum(rate_hz, _RATE_KNOWN_TO_HZ) / 5)
     else:
-        moving = grid.covered & (each["all"] + each["quick_level"] + each["quick_upright"] > _MOVING)
-        own = waveform_features(signal, gravity, moving, grid.covered) | _shape(grid, "quick", quick, down)
-        own |= _steadiness(grid, "quick", each["quick_level"]) | _posture(grid, gravity, each["turning"])
-        own |= _swing(grid, signal, magnitude)
-    shared = _levels(grid, each) | _steadiness(grid, "all", each["all"]) | _shape(grid, "all", movement, down)
-    return shared | _rhythm(grid, movement) | own
+        sizes |= _steadiness(grid, "quick", each["quick_level"]) | _swing(grid, signal, magnitude)
+        shapes |= _shape(grid, "quick", quick, down)
+    return {name: np.log(size + _FLOOR) for name, size in (sizes | _levels(grid, each)).items()} | shapes
 
 
 def _powers(grid: Grid, bands: Features, down: Floats) -> Features:
@@ -71,20 +77,6 @@ def _levels(grid: Grid, each: Features) -> Features:
         result |= {f"{name}_{2 * reach + 1}s": mean for name, mean in zip(each, means, strict=True)}
     shares = window_mean(stacked / (each["all"] + 100 * _FLOOR), grid.covered, 8, 8)
     return result | {f"{name}_share": share for name, share in zip(each, shares, strict=True) if name != "all"}
-
-
-def _flatness(grid: Grid, each: Features) -> Features:
-    """A sensor's noise is alike in all directions and bands; an occupant rocks a chair; the ground also lifts it."""
-    result = {}
-    for reach in (1, 5):
-        means = dict(
-            zip(each, window_mean(np.stack(list(each.values())), grid.covered, reach, reach) + _FLOOR, strict=True)
-        )
-        for band in ("slow", "middle", "quick"):
-            result[f"{band}_flatness_{2 * reach + 1}s"] = means[f"{band}_level"] / means[f"{band}_upright"]
-        for name in ("slow_level", "vibration"):
-            result[f"{name}_to_quick_{2 * reach + 1}s"] = means[name] / means["quick_level"]
-    return result
 
 
 def _steadiness(grid: Grid, name: str, power: Floats) -> Features:
@@ -112,8 +104,20 @@ def _shape(grid: Grid, name: str, band: Floats, down: Floats) -> Features:
     return result | {f"{name}_uprightness": vectors.dot(vectors.transformed(spread, down), down)}
 
 
-def _rhythm(grid: Grid, movement: Floats) -> Features:
-    """The autocorrelation over 7 s."""
+def _rhythm(grid: Grid, movement: Floats, down: Floats) -> Features:
+    """The autocorrelation over 7 s, of all the movement and of its upright part, which has the beat of footfalls."""
+    likeness = _likeness(grid, movement)
+    upright = _likeness(grid, vectors.dot(movement, down[:, :, None])[None])
+    least = np.stack(list(accumulate(likeness, np.minimum)))
+    each = {"likeness_least": least[-1], "rebound": (likeness - least).max(axis=0)}
+    each["upright_rebound"] = (upright - np.stack(list(accumulate(upright, np.minimum)))).max(axis=0)
+    result = {f"{name}_lasting": window_mean(values, grid.covered, 7, 7) for name, values in each.items()}
+    for name, values in (("likeness", likeness), ("upright_likeness", upright)):
+        result |= {f"{name}_{lag}": value for lag, value in zip(_LAGS, values, strict=True) if lag in _SHOWN}
+    return each | result
+
+
+def _likeness(grid: Grid, movement: Floats) -> Floats:
     own, samples = movement.swapaxes(1, 2), movement.shape[2]
     around = np.concatenate([shifted(own, -1), own, shifted(own, 1)], axis=1)
     products = []
@@ -121,13 +125,7 @@ def _rhythm(grid: Grid, movement: Floats) -> Features:
         earlier, later = (around[:, samples - lag // 2 + by :][:, :samples] for by in (0, lag))
         products.append(np.einsum("ats,ats->s", earlier, later))
     sums = window_sum(np.stack(products) * grid.covered, 3, 3)
-    likeness = sums[1:] / (sums[0] + _FLOOR)
-    least = np.stack(list(accumulate(likeness, np.minimum)))
-    rebound = likeness - least
-    each = {"likeness_least": least[-1], "rebound": rebound.max(axis=0)}
-    result = {f"{name}_lasting": window_mean(values, grid.covered, 7, 7) for name, values in each.items()}
-    result["rebound_lag"] = rebound.argmax(axis=0).astype(np.float32)
-    return each | result | {f"likeness_{lag}": likeness[_LAGS.index(lag)] for lag in (1, 2, 4)}
+    return np.clip(sums[1:] / (sums[0] + _FLOOR), -1, 1)
 
 
 def _posture(grid: Grid, gravity: Floats, turning: Floats) -> Features:
@@ -146,6 +144,5 @@ def _swing(grid: Grid, signal: Floats, magnitude: Floats) -> Features:
     result = {}
     for reach in (3, 8):
         means = window_mean(each, grid.covered, reach, reach)
-        result[f"magnitude_mean_{2 * reach + 1}s"] = means[3]
         result[f"lengthening_{2 * reach + 1}s"] = np.maximum(means[3] - np.sqrt(vectors.dot(means, means)), _FLOOR)
     return result

@@ -12,7 +12,7 @@ UNKNOWN_ERROR = 0.5  # Our assumption for a table's average, equations 4 and 5, 
 # Shares of the energy above rest.
 ACTIVE_ERRORS = {
     methods.POWER_WHEEL: 0.35,  # The SD between people: 50 W of some 130 above rest (de Klerk 2020), and 59 of 220.
-    methods.POWER_FRAME: 0.42,  # That, and the frame's own error against a wheel, as independent errors.
+    methods.POWER_FRAME: 0.46,  # That, and the frame's own error against a wheel, as independent errors.
     methods.NIGHTINGALE: 0.5,  # 0.87 kcal/min (Shwetar 2020), of some 1.7 above rest.
     methods.HEART_RATE: 0.17,  # Nightingale 2015.
     methods.MOTION_AND_HEART_RATE: 0.17,

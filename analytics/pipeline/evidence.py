@@ -12,20 +12,23 @@ from analytics.activity.card import builtin_version
 from analytics.pipeline.plan import Model, Plan
 from ingestion.readers.streams import US_PER_S
 
-EVIDENCE_VERSION = f"2.{builtin_version()}"  # Raise the number whenever a column comes to hold something else.
+EVIDENCE_VERSION = f"3.{builtin_version()}"  # Raise the number whenever a column comes to hold something else.
 
 # Name: type and number of columns. All are zero where nothing was recorded.
 _GROUPS: dict[str, tuple[type, int]] = {
     "chair_covered": (np.uint8, 1),
-    "chair_votes": (np.uint8, 3),  # Per cent of the forest, for each of its classes.
+    "chair_votes": (np.uint8, 4),  # Per cent of the classifier, for each of its classes.
     "chair_gravity": (np.float32, 3),  # Mean acceleration.
     "chair_sway": (np.float32, 6),  # Covariance of the level acceleration from 0.3 to 3.5 Hz,
-    "chair_lunge": (np.float32, 3),  # and its third moment.
+    "chair_lunge": (np.float32, 3),  # its third moment,
+    "chair_jerk": (np.float32, 6),  # and the covariance of its change from one sample to the next.
     "chair_stir": (np.float32, 1),  # SD of the second's own low-passed acceleration,
     "chair_shake": (np.float32, 1),  # and of its samples as recorded.
+    "chair_slow": (np.uint8, 1),  # Whether its rate is too low.
     "wrist_covered": (np.uint8, 1),
-    "wrist_votes": (np.uint8, 4),
+    "wrist_votes": (np.uint8, 5),
     "wrist_magnitude": (np.float32, 2),  # Mean and variance, low-passed.
+    "wrist_slow": (np.uint8, 1),
     "wrist_counts": (np.uint16, 3),
     "wrist_mean": (np.float32, 3),  # These four are of the samples as recorded.
     "wrist_variance": (np.float32, 3),
@@ -34,8 +37,10 @@ _GROUPS: dict[str, tuple[type, int]] = {
     "wheel_activity": (np.uint8, 1),
     "wheel_speed_rad_s": (np.float32, 1),
     "wheel_clipped": (np.uint8, 1),
+    "wheel_carried": (np.uint8, 1),  # Per cent of the frame's classifier that finds a standing wheel shaken.
     "force_covered": (np.uint8, 1),
     "heart_rate_bpm": (np.float32, 1),
+    "faulty": (np.uint8, 1),
 }
 _COLUMNS = {
     group: [group] if width == 1 else [f"{group}_{index}" for index in range(width)]

@@ -3,17 +3,20 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from analytics.activity import sequence
 from analytics.energy.subject import Subject
 from analytics.pipeline.effort import effort
 from analytics.pipeline.evidence import Evidence
+from analytics.pipeline.heart import with_unseen_effort
 from analytics.pipeline.labels import label, push_times_us
 from analytics.pipeline.plan import BUILT_IN, Plan
 from analytics.signal import sleep, wear
 from analytics.signal.windows import Mask
 from analytics.timeline.bouts import bout_starts
-from analytics.timeline.seconds import Mark, Timeline
+from analytics.timeline.seconds import Activity, Mark, Timeline
 
-EVIDENCE_REACH_S = wear.REACH_S + 120  # Wear looks furthest; slopes, bouts and energy then look around its answer.
+# Wear looks furthest. The sequence model looks around its answer, and heart rate, bouts and energy around that.
+EVIDENCE_REACH_S = wear.REACH_S + sequence.REACH_S + 300
 _COVER = ("chair_covered", "wrist_covered", "wheel_activity", "force_covered")
 
 
@@ -24,16 +27,19 @@ def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, pl
     rows = Timeline.absent(start_s, end_s).rows
     heart_rate = evidence.columns["heart_rate_bpm"][inside]
     rows["heart_rate_bpm"] = np.where(heart_rate > 0, heart_rate, np.nan)
-    if not any(evidence.columns[name][inside].any() for name in _COVER):
+    rows["marks"] = evidence.columns["faulty"][inside] * np.uint8(Mark.FAULTY.value)
+    by_heart = subject.flex_heart_rate_bpm is not None and heart_rate.any()
+    if not by_heart and not any(evidence.columns[name][inside].any() for name in _COVER):
         return Timeline(start_s, rows, np.empty(0, np.int64))
-    labelled = label(evidence, plan)
+    labelled = with_unseen_effort(label(evidence, plan), evidence, subject)
     spent = effort(evidence, labelled, subject, plan)
     marks = {
         Mark.BOUT_START: bout_starts(labelled.propelling),
         Mark.CAPPED: spent.capped,
         Mark.GYROSCOPE_CLIPPED: (evidence.columns["wheel_clipped"] > 0) & labelled.worn["wheel"],
+        Mark.LOW_RATE: np.any([evidence.columns[f"{s}_slow"] & labelled.worn[s] for s in ("chair", "wrist")], axis=0),
     }
-    rows["marks"] = sum(where[inside] * np.uint8(mark.value) for mark, where in marks.items())
+    rows["marks"] |= sum(where[inside] * np.uint8(mark.value) for mark, where in marks.items())
     rows["activity"], rows["sources"] = labelled.activity[inside], labelled.sources[inside]
     rows["kcal_min"], rows["intensity"] = spent.kcal_min[inside], spent.intensity[inside]
     rows["sci_intensity"] = np.broadcast_to(spent.sci_intensity, len(spent.kcal_min))[inside]
@@ -42,6 +48,7 @@ def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, pl
             inside
         ]
     speed_m_s = evidence.columns["wheel_speed_rad_s"][inside] * (subject.wheel_diameter_m / 2)
+    speed_m_s *= rows["activity"] != Activity.VEHICLE.value  # A chair that sways in a van goes nowhere.
     rows["speed_m_s"] = np.where(evidence.columns["wheel_activity"][inside] > 0, speed_m_s, np.nan)
     names = [""]
     rows["method"] = _numbered(spent.methods, inside, names)

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from analytics.activity import fusion
 from analytics.activity.card import builtin_names
-from analytics.activity.fusion import Labels, Opinion
+from analytics.activity.fusion import Labels
+from analytics.activity.sequence import Votes
 from analytics.pipeline.evidence import PUSH_SENSORS, Evidence, model_column
 from analytics.pipeline.plan import Plan
 from analytics.signal import slope, wear
-from analytics.signal.windows import Mask, bridged, lasting
+from analytics.signal.windows import Floats, Mask, bridged, lasting
 from analytics.timeline.seconds import Activity, Source, propelling
 from ingestion.readers.streams import US_PER_S
 
@@ -19,34 +20,47 @@ WHEEL_RULE = "wheel_rule"
 FORCE_RULE = "force_rule"
 _TURNING_RAD_S = 0.05
 _LONGEST_COAST_S = 3
+_SHORTEST_MOVE_S = 3  # Anything briefer is a knock, and no sign of a person.
 _CLOSEST_PUSHES_US = 250_000
 
 
 @dataclass(frozen=True)
 class Labelled:
-    """`worn` has a mask for each of `PUSH_SENSORS`; `classifiers` says where each name decided."""
+    """`worn` has a mask for each of `PUSH_SENSORS`; `classifiers` says where each name decided.
+
+    `coasting` is the propulsion between pushes, and `grade` the sine of a slope that the frame shows.
+    """
 
     activity: Labels
     sources: NDArray[np.uint8]
     worn: dict[str, Mask]
     classifiers: dict[str, Mask]
+    coasting: Mask = np.False_  # type: ignore[assignment]
+    grade: Floats | float = 0.0
 
     @property
     def propelling(self) -> Mask:
         return propelling(self.activity)
 
+    @property
+    def active(self) -> Mask:
+        return self.propelling | (self.activity == Activity.ARM_ACTIVITY) | (self.activity == Activity.WALKING)
+
 
 def label(evidence: Evidence, plan: Plan) -> Labelled:
     covered = {sensor: evidence.columns[f"{sensor}_covered"] > 0 for sensor in ("chair", "wrist", "force")}
     covered["wheel"] = evidence.columns["wheel_activity"] > 0
-    chair, wrist = _chair(evidence, covered["chair"]), _wrist(evidence, covered["wrist"])
-    wheel, gripping = _wheel(evidence, covered["wheel"]), _gripping(evidence, covered["force"])
-    worn = {"chair": chair.labels > 0, "wrist": wrist.labels > 0, "wheel": wheel > 0}
+    gripping = _gripping(evidence, covered["force"])
+    worn = {
+        sensor: is_worn(evidence, covered[sensor]) if covered[sensor].any() else covered[sensor]
+        for sensor, is_worn in _WORN.items()
+    }
     worn["force"] = wear.occupied(covered["force"], gripping)
-    activity = fusion.fuse(fusion.with_wheel(chair, wheel), wrist)
+    activity, coasting = fusion.decide(evidence.start_s, _votes(evidence, worn))
     activity[worn["force"] & (activity == Activity.ABSENT)] = Activity.REST
-    activity[gripping] = Activity.PROPULSION
-    activity[_climbing(evidence, chair.labels, activity)] = Activity.PROPULSION_UPHILL
+    activity[gripping], coasting[gripping] = Activity.PROPULSION, False
+    grade = _grade(evidence, worn["chair"], activity)
+    activity[(grade > 0) & ~coasting] = Activity.PROPULSION_UPHILL
     sources = np.zeros(len(activity), np.uint8)
     for sensor, mask in covered.items():
         sources[mask] |= np.uint8(Source[sensor.upper()].value)
@@ -59,12 +73,13 @@ def label(evidence: Evidence, plan: Plan) -> Labelled:
         classifiers[model.name] = answered
         activity[answered] = answer[answered]
         undecided &= ~answered
-    return Labelled(activity, sources, worn, classifiers)
+        coasting &= ~answered
+    return Labelled(activity, sources, worn, classifiers, coasting, grade)
 
 
 def push_times_us(evidence: Evidence, labelled: Labelled) -> NDArray[np.int64]:
     """In each second of propulsion, the pushes of the best sensor that is worn."""
-    chosen, open_seconds = [], labelled.propelling
+    chosen, open_seconds = [], labelled.propelling & ~labelled.coasting
     for sensor in PUSH_SENSORS:
         times_us = evidence.push_times_us[sensor]
         chosen.append(times_us[(open_seconds & labelled.worn[sensor])[times_us // US_PER_S - evidence.start_s]])
@@ -73,30 +88,33 @@ def push_times_us(evidence: Evidence, labelled: Labelled) -> NDArray[np.int64]:
     return times_us[np.diff(times_us, prepend=times_us[:1] - US_PER_S) > _CLOSEST_PUSHES_US]
 
 
-def _silent(covered: Mask) -> Opinion:
-    return Opinion(np.zeros(len(covered), np.uint8), np.zeros(len(covered)))
-
-
-def _chair(evidence: Evidence, covered: Mask) -> Opinion:
-    if not covered.any():
-        return _silent(covered)
-    opinion = fusion.chair_opinion(evidence.group("chair_votes"), evidence.columns["chair_shake"], covered)
+def _chair_worn(evidence: Evidence, covered: Mask) -> Mask:
     stirs = wear.chair_stirs(evidence.start_s, covered, evidence.columns["chair_stir"])
-    return Opinion(opinion.labels * wear.occupied(covered, stirs | (opinion.labels > Activity.REST)), opinion.drive)
+    rolls = lasting(covered & (evidence.columns["chair_votes_0"] < 50), _SHORTEST_MOVE_S)
+    return wear.occupied(covered, stirs | rolls)
 
 
-def _wrist(evidence: Evidence, covered: Mask) -> Opinion:
-    if not covered.any():
-        return _silent(covered)
+def _wrist_worn(evidence: Evidence, covered: Mask) -> Mask:
     statistics = (evidence.group(f"wrist_{name}") for name in ("mean", "variance", "lowest", "highest"))
-    return fusion.wrist_opinion(evidence.group("wrist_votes"), wear.wrist_worn(evidence.start_s, covered, *statistics))
+    return wear.wrist_worn(evidence.start_s, covered, *statistics)
 
 
-def _wheel(evidence: Evidence, covered: Mask) -> Labels:
-    labels = evidence.columns["wheel_activity"]
-    if not covered.any():
-        return labels
-    return labels * wear.occupied(covered, lasting(evidence.columns["wheel_speed_rad_s"] > _TURNING_RAD_S, 2))
+def _wheel_worn(evidence: Evidence, covered: Mask) -> Mask:
+    turns = lasting(evidence.columns["wheel_speed_rad_s"] > _TURNING_RAD_S, 2)
+    return wear.occupied(covered, turns | lasting(evidence.columns["wheel_carried"] > 50, _SHORTEST_MOVE_S))
+
+
+_WORN = {"chair": _chair_worn, "wrist": _wrist_worn, "wheel": _wheel_worn}
+
+
+def _votes(evidence: Evidence, worn: dict[str, Mask]) -> dict[str, Votes]:
+    """Of the sensors that are worn. With no frame, a wheel that stands feels a ride in its place."""
+    votes = {sensor: evidence.group(f"{sensor}_votes") * worn[sensor] for sensor in ("chair", "wrist")}
+    votes["wheel"] = fusion.as_votes("wheel", evidence.columns["wheel_activity"] * worn["wheel"])
+    stands_in = (votes["wheel"][0] > 0) & (evidence.columns["chair_covered"] == 0)
+    carried = evidence.columns["wheel_carried"][stands_in]
+    votes["chair"][0, stands_in], votes["chair"][-1, stands_in] = 100 - carried, carried
+    return votes
 
 
 def _gripping(evidence: Evidence, covered: Mask) -> Mask:
@@ -108,14 +126,14 @@ def _gripping(evidence: Evidence, covered: Mask) -> Mask:
     return covered & lasting(bridged(pushed, _LONGEST_COAST_S), 2)
 
 
-def _climbing(evidence: Evidence, chair: Labels, activity: Labels) -> Mask:
-    driven = (activity == Activity.PROPULSION) & (chair > Activity.REST)
+def _grade(evidence: Evidence, chair: Mask, activity: Labels) -> Floats:
+    driven = chair & (activity == Activity.PROPULSION)
     if not driven.any():
-        return driven
+        return np.zeros(len(driven))
     gravity, sway, lunge = (evidence.group(f"chair_{name}") for name in ("gravity", "sway", "lunge"))
-    rolling = chair > Activity.REST
-    still = (evidence.columns["chair_covered"] > 0) & ~rolling
-    return slope.climbing(evidence.start_s, gravity, sway, lunge, still, rolling, driven)
+    rolling = driven | (chair & (activity == Activity.PUSHED))
+    still = (evidence.columns["chair_covered"] > 0) & ~rolling & (activity != Activity.VEHICLE)
+    return slope.grade(evidence.start_s, gravity, sway, lunge, still, rolling, driven)
 
 
 def _builtin_classifiers(worn: dict[str, Mask]) -> dict[str, Mask]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytics.activity.forest import Forests, builtin_forest
+from analytics.activity.classifier import Classifiers, builtin_classifier
 from analytics.energy.subject import Subject
 from analytics.pipeline import motion
 from analytics.pipeline.evidence import Evidence, model_column
@@ -16,8 +16,9 @@ from analytics.signal.coverage import covered_seconds
 from analytics.signal.grid import to_grid
 from analytics.signal.heart_rate import heart_rate_bpm
 from analytics.signal.wheel import analyse_wheel
+from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import US_PER_S, Sensor, Stream
-from ingestion.samples import BODY, HOUR_S, Samples, join
+from ingestion.samples import BODY, HOUR_S, Samples, faulty_spans, join
 
 Key = tuple[str, Sensor]
 _STREAMS: tuple[Key, ...] = (
@@ -37,7 +38,7 @@ def measure(
     subject: Subject,
     plan: Plan = BUILT_IN,
     *,
-    forests: Forests | None = None,
+    forests: Classifiers | None = None,
 ) -> Evidence:
     """The evidence for a span. A second's depends only on samples within `SAMPLE_REACH_S`, however spans are cut.
 
@@ -52,11 +53,14 @@ def measure(
         for placement in ("chair", "wrist"):
             _measure_motion(block, placement, streams[placement, "acceleration"], plan, forests)
         _measure_wheel(block, streams["wheel", "acceleration"], streams["wheel", "gyroscope"])
+        _measure_carrying(block, streams["wheel", "acceleration"])
         _measure_force(block, streams["wheel", "force"])
         if len(streams[BODY, "heart_rate"]):
             block.fill("heart_rate_bpm", first_s, heart_rate_bpm(streams[BODY, "heart_rate"], first_s, last_s))
         for sensor, times_us in block.push_times_us.items():
             whole.add_pushes(sensor, times_us)
+    for first_s, last_s in faulty_spans(samples, start_s, end_s):
+        whole.fill("faulty", first_s, np.ones(last_s - first_s, np.uint8))
     return whole
 
 
@@ -86,17 +90,17 @@ def _extent(block: Evidence, *streams: Stream) -> tuple[int, int] | None:
     return (first_s, last_s) if first_s < last_s else None
 
 
-def _measure_motion(block: Evidence, placement: str, stream: Stream, plan: Plan, forests: Forests | None) -> None:
+def _measure_motion(block: Evidence, placement: str, stream: Stream, plan: Plan, forests: Classifiers | None) -> None:
     if not (extent := _extent(block, stream)):
         return
-    forest = forests[placement] if forests else builtin_forest(placement)
+    classifier = forests[placement] if forests else builtin_classifier(placement)
     everywhere = any(model.target == "activity" for model in plan.models)
     start_s, end_s = extent
     first_s, last_s = start_s - motion.REACH_S, end_s + motion.REACH_S
     if not len(stream.between(first_s * US_PER_S, last_s * US_PER_S)):
         return
     piece, step = block.between(start_s, end_s), motion.measure_chair if placement == "chair" else motion.measure_wrist
-    step(piece, to_grid(stream, first_s, last_s), forest, everywhere)
+    step(piece, to_grid(stream, first_s, last_s), classifier, everywhere)
     block.add_pushes(placement, piece.push_times_us[placement])
     if placement == "wrist":
         counts = counts_per_second(stream, start_s, end_s).T
@@ -110,6 +114,15 @@ def _measure_wheel(block: Evidence, acceleration: Stream, gyroscope: Stream) -> 
         block.fill("wheel_speed_rad_s", extent[0], np.where(wheel.covered, wheel.speed_rad_s, 0))
         block.fill("wheel_clipped", extent[0], wheel.clipped)
         block.add_pushes("wheel", wheel.push_times_us)
+
+
+def _measure_carrying(block: Evidence, acceleration: Stream) -> None:
+    """A wheel that stands is as good as a frame, where there is none."""
+    wanted = (block.columns["wheel_activity"] == Activity.REST) & (block.columns["chair_covered"] == 0)
+    span = block.start_s - motion.REACH_S, block.end_s + motion.REACH_S
+    if wanted.any() and len(acceleration.between(span[0] * US_PER_S, span[1] * US_PER_S)):
+        votes = builtin_classifier("chair").votes(to_grid(acceleration, *span))[:, motion.REACH_S : -motion.REACH_S]
+        block.fill("wheel_carried", block.start_s, np.where(wanted & votes.any(axis=0), 100 - votes[0], 0))
 
 
 def _measure_force(block: Evidence, force: Stream) -> None:

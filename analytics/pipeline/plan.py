@@ -1,4 +1,4 @@
-"""Which models run for a person, ahead of the built-in forests and the published equations."""
+"""Which models run for a person, ahead of the built-in classifiers and the published equations."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analytics.signal import vectors
-from analytics.signal.windows import Floats, Mask, bridged, lasting
+from analytics.signal.windows import Floats, Mask, bridged, lasting, shifted
 from analytics.timeline.runs import runs
 
 _EPOCH_S = 5
@@ -30,10 +30,10 @@ def arm_turn(start_s: int, gravity: Floats, worn: Mask) -> NDArray[np.uint8]:
     lead = start_s % block_s
     padding = (lead, -(lead + len(worn)) % block_s)
     down = vectors.unit(np.pad(gravity * worn, ((0, 0), padding)).reshape(3, -1, _EPOCH_S).sum(axis=2, dtype=float))
-    known = np.pad(worn, padding).reshape(-1, _EPOCH_S).any(axis=1)
+    known = np.logical_or.reduce(np.pad(worn, padding).reshape(-1, _EPOCH_S), axis=1)
     step = np.diff(down, prepend=down[:, :1])
     turn = np.minimum(1 + np.degrees(np.sqrt(vectors.dot(step, step))) * _STEPS_PER_DEG, MOVING).astype(np.uint8)
-    known[1:] &= known[:-1].copy()
+    known &= shifted(known, -1)
     half, middle = _MEDIAN_EPOCHS // 2, slice(_EVERY_EPOCHS // 2, None, _EVERY_EPOCHS)
     ordered = np.sort(sliding_window_view(np.pad(turn * known, half), _MEDIAN_EPOCHS)[middle], axis=1, kind="stable")
     count = np.count_nonzero(ordered, axis=1)

@@ -7,6 +7,7 @@ from analytics.signal.windows import Floats, Mask, bridged, lasting, near, shift
 from ingestion.readers.streams import STANDARD_GRAVITY
 
 UPHILL_DEG = 2.5
+_STEEPEST_DEG = 8  # More than any ramp may have, so the sensor has slipped.
 _SHORTEST_CLIMB_S = 8
 _BLOCK_S = 5
 _LEVEL_REACH_S = 900
@@ -22,7 +23,14 @@ _CLEAR_SKEW = 1.0  # The drive is briefer and harder than the coast, though not 
 def climbing(
     start_s: int, gravity: Floats, sway: Floats, lunge: Floats, still: Mask, rolling: Mask, driven: Mask
 ) -> Mask:
-    """The `driven` seconds in which the chair points uphill.
+    """The `driven` seconds in which the chair points uphill."""
+    return grade(start_s, gravity, sway, lunge, still, rolling, driven) > 0
+
+
+def grade(
+    start_s: int, gravity: Floats, sway: Floats, lunge: Floats, still: Mask, rolling: Mask, driven: Mask
+) -> Floats:
+    """The sine of the slope in the `driven` seconds: negative downhill, and zero where too slight or brief to tell.
 
     `gravity` is each second's mean acceleration, `sway` its level covariance and `lunge` its third moment.
     """
@@ -40,9 +48,15 @@ def climbing(
     skew = vectors.dot(window_mean(lunge, driven, _AXIS_REACH_S, _AXIS_REACH_S)[:, driven], axis)
     forward = skew / (vectors.trace(spread) ** 1.5 + 1e-9) / _CLEAR_SKEW
     forward += vectors.dot(_setting_off(gravity, still, rolling)[:, driven], axis) / _CLEAR_START_M_S
-    uphill = np.zeros_like(driven)
-    uphill[driven] = steep & (forward * np.sign(pitch) > -1)  # Where forward is unclear, steady pushing is a climb.
-    return driven & bridged(lasting(bridged(uphill, 1), _SHORTEST_CLIMB_S), _SHORTEST_CLIMB_S)
+    points_up = forward * np.sign(pitch) > -1  # Where forward is unclear, steady pushing is a climb.
+    size, result = np.zeros(len(driven)), np.zeros(len(driven))
+    size[driven] = np.clip(np.abs(pitch), np.sin(np.radians(UPHILL_DEG)), np.sin(np.radians(_STEEPEST_DEG)))
+    for sign, facing in ((-1, ~points_up), (1, points_up)):
+        sloping = np.zeros_like(driven)
+        sloping[driven] = steep & facing
+        sloping = driven & bridged(lasting(bridged(sloping, 1), _SHORTEST_CLIMB_S), _SHORTEST_CLIMB_S)
+        result[sloping] = sign * size[sloping]
+    return result
 
 
 def _setting_off(gravity: Floats, still: Mask, rolling: Mask) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from analytics.simulator.drive import Drive
+from analytics.simulator.ride import ride
 from analytics.simulator.scene import Scene, generator
 from analytics.simulator.shapes import (
     MODEL_HZ,
@@ -45,10 +46,10 @@ def frame(scene: Scene, gyroscope: bool, lever_m: float = 0.0) -> Motion:
     rng = generator(scene.seed, "frame")
     if scene.drive:
         return _rolling(scene.drive, rng, lever_m, scene.traits.rattle * (3 if scene.kind == "sport" else 1))
-    acceleration = _parked(scene, rng)[0]
+    acceleration, vibration = ride(scene) if scene.step.activity == Activity.VEHICLE else (_parked(scene, rng)[0], None)
     rotation = acceleration[[1, 0, 2]] * np.float32(0.05) if gyroscope else None
     acceleration[2] += STANDARD_GRAVITY
-    return Motion(acceleration, rotation)
+    return Motion(acceleration, rotation, vibration)
 
 
 def _parked(scene: Scene, rng: Generator) -> tuple[Curve, Curve | None]:
@@ -108,26 +109,14 @@ def wheel_angle_rad(scene: Scene) -> Curve:
         rolled_m = np.cumsum(scene.drive.wheel_m_s, dtype=np.float64) / MODEL_HZ
         return ((scene.travelled_m + rolled_m) / radius_m % (2 * np.pi)).astype(np.float32)
     nudged_m = _parked(scene, generator(scene.seed, "frame"))[1]
-    return _parked_angle_rad(scene, nudged_m)
-
-
-def _parked_angle_rad(scene: Scene, nudged_m: Curve | None) -> Curve:
-    radius_m = scene.persona.wheel_diameter_m / 2
     angle = np.full(scene.n, scene.travelled_m / radius_m % (2 * np.pi), np.float32)
     return angle if nudged_m is None else angle + nudged_m / radius_m
 
 
 def wheel(scene: Scene, gyroscope: bool, from_axle_m: float) -> Motion:
     """A sensor on the spokes, on axes that point outward from the axle, along it, and across."""
-    if scene.drive:
-        carrier, angle = frame(scene, gyroscope), wheel_angle_rad(scene)
-        spin = scene.drive.wheel_m_s / (scene.persona.wheel_diameter_m / 2)
-    else:
-        shaking, nudged_m = _parked(scene, generator(scene.seed, "frame"))
-        angle = _parked_angle_rad(scene, nudged_m)
-        spin = rate_of(angle)
-        carrier = Motion(shaking, shaking[[1, 0, 2]] * np.float32(0.05) if gyroscope else None)
-        shaking[2] += STANDARD_GRAVITY
+    carrier, angle = frame(scene, gyroscope), wheel_angle_rad(scene)
+    spin = scene.drive.wheel_m_s / (scene.persona.wheel_diameter_m / 2) if scene.drive else rate_of(angle)
 
     def on_wheel(vector: Curve) -> Curve:
         along, up = turn(vector[1], vector[2], np.float32(scene.traits.camber_rad))

@@ -37,8 +37,13 @@ def plan_day(persona: Persona, day: date, timezone: str = "UTC", seed: int = 0) 
     wake_hour = float(np.clip(persona.wake_hour + 0.7 * weekend + rng.normal(0, 0.3), 0, 23))
     start_s = int((midnight + timedelta(hours=wake_hour)).timestamp())
     seconds = round(persona.worn_hours * rng.uniform(0.96, 1.04) * HOUR_S)
-    seconds = min(seconds, int((midnight + timedelta(days=1)).timestamp()) - start_s)
-    return start_s, plan_hours(persona, seconds, day.weekday(), rng)
+    first_s, last_s = (int((midnight + timedelta(days=days)).timestamp()) for days in (0, 1))
+    seconds = min(seconds, last_s - start_s)
+    awake = plan_hours(persona, seconds, day.weekday(), rng)
+    if not persona.worn_at_night:
+        return start_s, awake
+    morning, evening = ([Step(Activity.SLEEP, s)] if s else [] for s in (start_s - first_s, last_s - start_s - seconds))
+    return first_s, [*morning, *awake, *evening]
 
 
 def plan_hours(persona: Persona, seconds: int, weekday: int, rng: Generator) -> list[Step]:
@@ -72,6 +77,8 @@ def _diary(persona: Persona, weekday: int, rng: Generator) -> list[tuple[float, 
         diary.append((rng.uniform(0.55, 0.7), _exercise))
     if rng.random() < persona.off_chance:
         diary.append((rng.uniform(0.4, 0.8), _off))
+    for per_day, occasion in ((persona.rides_per_day, _trip), (persona.walks_per_day, _walk)):
+        diary += [(rng.uniform(0.08, 0.7), occasion) for _ in range(int(per_day + rng.random()) if per_day else 0)]
     return sorted(diary, key=lambda entry: entry[0])
 
 
@@ -132,6 +139,21 @@ def _outing(persona: Persona, rng: Generator) -> list[Step]:
                 steps.append(_rest(rng, 12, 45))
         steps.append(_rest(rng, 240, 1200))
     return steps
+
+
+def _trip(persona: Persona, rng: Generator) -> list[Step]:
+    """To the vehicle, a ride, and on from it; then the same way home."""
+    kind, seconds = _pick(rng, "car", "car", "bus", "train"), int(rng.integers(600, 1500))
+    steps = []
+    for _ in range(2):
+        to, on = (Step(Activity.PROPULSION, int(rng.integers(30, 120)), surface="concrete") for _ in range(2))
+        steps += [to, _rest(rng, 20, 90), Step(Activity.VEHICLE, seconds, kind=kind), _rest(rng, 20, 60), on]
+        steps.append(_rest(rng, 600, 1500))
+    return steps
+
+
+def _walk(persona: Persona, rng: Generator) -> list[Step]:
+    return [_rest(rng, 10, 30), Step(Activity.WALKING, int(rng.integers(20, 120))), _rest(rng, 30, 120)]
 
 
 def _exercise(persona: Persona, rng: Generator) -> list[Step]:

@@ -19,6 +19,7 @@ TIMES_REST = {
     **{"absent": 0.0, "off": 0.0, "still": 1.0, "fidget": 1.05, "attendant": 1.1, "motor": 1.1},
     **{"typing": 1.15, "writing": 1.15, "phone": 1.1, "eating": 1.5},
     **{"weights": 2.6, "bands": 2.4, "arm_crank": 4.0, "housework": 2.1, "transfer": 3.1, "table_tennis": 2.8},
+    **{"car": 1.1, "bus": 1.05, "train": 1.05, "walking": 2.8, "asleep": 1.0},
 }
 
 

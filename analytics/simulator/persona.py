@@ -6,10 +6,14 @@ import numpy as np
 
 from analytics.simulator.script import EXERCISES
 
+# Boninger's four ways of bringing the hand back: how far it leaves the rim (above it if positive), and how far it
+# first rises above and then dips below it.
+STROKES = {"semicircular": (-0.09, 0.0), "single_loop": (0.07, 0.0), "double_loop": (-0.01, 0.035), "arc": (0.015, 0.0)}
+
 
 @dataclass(frozen=True)
 class Persona:
-    """`seed` fixes what has no field of its own: stroke pattern, reach, fidgeting, economy and the chair's camber."""
+    """`seed` fixes what no field gives: stroke pattern, reach, fidgeting, economy and the chair's camber."""
 
     seed: int = 0
     mass_kg: float = 75.0
@@ -29,6 +33,10 @@ class Persona:
     exercise: str = "weights"  # A kind of arm activity, or "sport" on a court.
     exercise_minutes: float = 30.0
     off_chance: float = 0.3  # That the sensors lie unused for an hour or two of a day.
+    stroke: str | None = None  # One of `STROKES`.
+    rides_per_day: float = 0.0  # Each there and back.
+    walks_per_day: float = 0.0
+    worn_at_night: bool = False  # The day then runs from midnight to midnight, and `worn_hours` are those awake.
 
     @classmethod
     def random(cls, seed: int) -> "Persona":
@@ -71,8 +79,8 @@ class Traits:
     @classmethod
     def of(cls, persona: Persona) -> "Traits":
         rng = np.random.default_rng([persona.seed, 1])
-        # Boninger's four patterns: semicircular, single loop over the rim, double loop, arc.
-        loop_m, figure_of_eight_m = ((-0.09, 0.0), (0.07, 0.0), (-0.01, 0.035), (0.015, 0.0))[rng.integers(4)]
+        drawn = list(STROKES)[rng.integers(len(STROKES))]
+        loop_m, figure_of_eight_m = STROKES[persona.stroke or drawn]
         size = rng.uniform(0.6, 1.3)
         return cls(
             contact_rad=rng.uniform(0.1, 0.55),

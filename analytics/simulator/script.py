@@ -30,6 +30,9 @@ KINDS = {
     Activity.PUSHED: ("attendant", "motor"),
     Activity.PROPULSION: ("steady", "everyday", "sport"),
     Activity.PROPULSION_UPHILL: ("steady",),
+    Activity.VEHICLE: ("car", "bus", "train"),
+    Activity.WALKING: ("walking",),
+    Activity.SLEEP: ("asleep",),
 }
 EXERCISES = ("weights", "arm_crank", "bands", "table_tennis", "sport")
 MOVING = (Activity.PUSHED, Activity.PROPULSION, Activity.PROPULSION_UPHILL)
@@ -39,7 +42,7 @@ MOVING = (Activity.PUSHED, Activity.PROPULSION, Activity.PROPULSION_UPHILL)
 class Step:
     """An option left out is drawn from the seed and the person; a moving step is then of its first kind.
 
-    `cadence_hz` counts pushes, an attendant's footfalls or an exercise's repetitions. `ABSENT` has no samples.
+    `cadence_hz` counts pushes, footfalls or an exercise's repetitions. `ABSENT` has no samples.
     """
 
     activity: Activity

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from analytics.simulator.chair import Motion, frame
 from analytics.simulator.drive import Drive
+from analytics.simulator.ride import ride
 from analytics.simulator.scene import Scene, generator
 from analytics.simulator.shapes import (
     MODEL_HZ,
@@ -25,23 +26,28 @@ from analytics.simulator.shapes import (
     turn,
     wander,
 )
+from analytics.simulator.strokes import GRIP_M, LINK_M, RIM_SHARE, arm
+from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import STANDARD_GRAVITY
 
+__all__ = ["GRIP_M", "LINK_M", "POSES", "RIM_SHARE", "Pose", "wrist"]
+
 FOREARM_M = 0.25
-GRIP_M = 0.07  # From the rim to the watch.
-LINK_M = 0.35  # Shoulder to elbow, and elbow to grip.
-RIM_SHARE = 0.88  # Of the wheel's radius.
 FINGER_SHARES = np.array([[0.45], [1.3], [0.75]], np.float32)  # Fingers shake a wrist mostly sideways.
 SETTLE = 1 - ease(clock(MODEL_HZ))
 
 
 @dataclass(frozen=True)
 class Pose:
-    """The forearm's pitch above level and its roll, and the hand's own acceleration on the chair's axes."""
+    """The forearm's pitch above level and its roll, and the hand's own acceleration on the chair's axes.
+
+    `splay_rad` turns the forearm out of the upright plane that runs fore and aft.
+    """
 
     pitch_rad: Curve
     roll_rad: Curve
     acceleration: Curve
+    splay_rad: Curve | None = None
 
 
 def wrist(scene: Scene, gyroscope: bool) -> Motion:
@@ -62,12 +68,16 @@ def wrist(scene: Scene, gyroscope: bool) -> Motion:
             vibration += 0.3 * carrier.vibration
     else:
         world[2] += STANDARD_GRAVITY
+    if scene.step.activity == Activity.VEHICLE:
+        carried, vibration = ride(scene)
+        world, vibration = world + carried, 0.4 * vibration
     along, normal = turn(world[0], world[2], pose.pitch_rad)
+    along, across = (along, world[1]) if pose.splay_rad is None else turn(along, world[1], pose.splay_rad)
     if not propelling:
         pitching = rate_of(pose.pitch_rad)
         along -= FOREARM_M * pitching**2
         normal += FOREARM_M * rate_of(pitching)
-    acceleration = np.array([along, *turn(world[1], normal, pose.roll_rad)])
+    acceleration = np.array([along, *turn(across, normal, pose.roll_rad)])
     rotation = _rotation(scene, pose) if gyroscope else None
     return Motion(acceleration, rotation, vibration)
 
@@ -79,35 +89,34 @@ def _rotation(scene: Scene, pose: Pose) -> Curve:
 
 
 def _propelling(scene: Scene, drive: Drive, rng: Generator) -> Pose:
-    """The hand follows the rim through the push, then loops back; the forearm follows from shoulder and elbow."""
-    n, traits, radius_m = scene.n, scene.traits, scene.persona.wheel_diameter_m / 2
-    t, (contact, release, ready) = clock(n), drive.strokes_s.T
-    at_release = drive.speed_m_s[np.minimum((release * MODEL_HZ).astype(np.intp), n - 1)]
-    arcs = np.minimum(0.85 * at_release / radius_m * (release - contact), traits.arc_rad)
-    takes = -traits.contact_rad * arcs / traits.arc_rad + rng.normal(0, 0.05, len(arcs))
-    k = np.maximum(np.searchsorted(contact, t, side="right") - 1, 0)
-    pushed = np.clip((t - contact[k]) / (release - contact)[k], 0, 1)
-    back = np.clip((t - release[k]) / (ready - release)[k], 0, 1)
-    # The hand leaves the rim and meets it again at most of the rim's speed, so it overshoots at both ends.
-    follow = np.minimum(0.7 * arcs / (release - contact) * (ready - release), 2.5)[k]
-    to_next = (np.append(takes[1:], takes[-1]) - takes - arcs)[k]
-    on_rim = takes[k] + arcs[k] * (0.7 * pushed + 0.3 * ease(pushed))
-    angle = on_rim + to_next * back**2 * (3 - 2 * back) + follow * back * (1 - back) * (1 - 2 * back)
-    loop_m = (traits.loop_m + traits.figure_of_eight_m * 2 * np.cos(np.pi * back)) * np.sin(np.pi * back) ** 2
-    reach_m = RIM_SHARE * radius_m + loop_m * (arcs / traits.arc_rad * rng.lognormal(0, 0.2, len(arcs)))[k]
-    forward, up = reach_m * np.sin(angle), reach_m * np.cos(angle)
-    ahead, below = forward + 0.03, traits.shoulder_m - up
-    elbow = np.arccos(0.95 * np.tanh((np.hypot(ahead, below) / (2 * LINK_M) / 0.95) ** 4) ** 0.25)
-    pitch = np.arctan2(-below, ahead) + elbow
-    outward = rng.uniform(0.01, 0.04) * np.sin(np.pi * back) ** 2
-    place = np.array([forward - GRIP_M * np.cos(pitch), outward, up - GRIP_M * np.sin(pitch)], np.float32)
-    acceleration = rate_of(rate_of(place))
-    acceleration += jitter(rng, n) * (0.3 + rng.uniform(0.06, 0.2) * np.abs(acceleration).sum(axis=0))
+    n, (contact, release, _) = scene.n, drive.strokes_s.T
+    own = arm(drive, scene.traits, scene.persona.wheel_diameter_m / 2, rng)
+    acceleration = rate_of(rate_of(own.watch_m))
+    acceleration += jitter(rng, n) * rng.uniform(0.1, 1) * (0.3 + 0.15 * np.abs(acceleration).sum(axis=0))
+    at_release = drive.speed_m_s[np.minimum((release * MODEL_HZ).astype(np.intp), n - 1)] * rng.uniform(0.1, 1)
     for row in acceleration:
-        strikes = at_release * rng.normal(rng.normal(0, 3.5), 2, len(arcs))
+        strikes = at_release * rng.normal(rng.normal(0, 3.5), 2, len(contact))
         stamp(row, (contact * MODEL_HZ).astype(np.int64), strikes, ring(7, 0.06))
-    roll = rng.uniform(0.9, 1.5) + rng.uniform(0.1, 0.4) * angle + 0.12 * wander(rng, n, 0.5)[0]
-    return Pose(pitch.astype(np.float32), roll.astype(np.float32), acceleration)
+    forward, outward, up = own.forearm
+    return Pose(np.arctan2(up, forward), own.roll_rad, acceleration, np.arcsin(outward))
+
+
+def _walking(scene: Scene, rng: Generator) -> Pose:
+    """The arm hangs and swings once a stride, and the body rises and falls at each footfall."""
+    n = scene.n
+    hz = (scene.step.cadence_hz or rng.uniform(1.3, 1.95)) * (1 + 0.03 * wander(rng, n, 2)[0])
+    footfall = (2 * np.pi * np.cumsum(hz, dtype=np.float64) / MODEL_HZ % (4 * np.pi)).astype(np.float32)
+    swing = rng.uniform(0.08, 0.35) * (1 + 0.15 * wander(rng, n, 1.5)[0]) * np.sin(footfall / 2)
+    acceleration = 0.3 * wander(rng, n, 0.16, 3) + 0.25 * jitter(rng, n)
+    acceleration[0] += 0.5 * FOREARM_M * rate_of(rate_of(swing)) + 0.5 * np.sin(footfall + rng.uniform(0, 2 * np.pi))
+    acceleration[1] += 0.4 * np.sin(footfall / 2 + rng.uniform(0, 2 * np.pi))
+    acceleration[2] += rng.uniform(1.2, 2.4) * (np.cos(footfall + rng.normal(0, 0.6)) + 0.25 * np.sin(2 * footfall))
+    return Pose(swing - rng.uniform(1.1, 1.45), 1.3 + 0.1 * wander(rng, n, 1)[0], acceleration)
+
+
+def _asleep(scene: Scene, rng: Generator) -> Pose:
+    """The arm lies quite still, but for a turn every ten minutes or so."""
+    return _settled(scene, rng, 0.1, 0.6, np.full(scene.n, 0.005, np.float32))
 
 
 def _off(scene: Scene, rng: Generator) -> Pose:
@@ -186,6 +195,8 @@ def _repeating(scene: Scene, rng: Generator) -> Pose:
 POSES: dict[str, Callable[[Scene, Generator], Pose]] = {
     "off": _off,
     "eating": _eating,
+    "walking": _walking,
+    "asleep": _asleep,
     **dict.fromkeys(("typing", "writing", "phone"), _fingers),
     **dict.fromkeys(("housework", "transfer", "table_tennis"), _reaching),
     **dict.fromkeys(("weights", "bands", "arm_crank"), _repeating),

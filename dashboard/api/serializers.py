@@ -95,6 +95,7 @@ class DaySerializer(Totals):
     methods = s.DictField(child=s.FloatField(), help_text="Minutes by energy method.")
     classifiers = s.ListField(child=s.CharField())
     profile = s.DictField(help_text="The profile values behind the figures.")
+    unsensed_minutes = s.FloatField(help_text="Those of worn_minutes that were typed in where no sensor was worn.")
     sleep_periods = SleepPeriodSerializer(many=True, help_text="Whole, also where they begin or end on another day.")
 
 

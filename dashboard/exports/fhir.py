@@ -172,8 +172,8 @@ def _known(day: DaySummary, measures: Sequence[_Measure]) -> list[tuple[_Measure
 
 
 def _sensed_minutes(day: DaySummary) -> float:
-    """Worn minutes take in self-reports, which are no coverage."""
-    return max(day.worn_minutes - day.self_reported_minutes, 0)
+    """Worn minutes take in what was typed where no sensor was worn, which is no coverage."""
+    return day.worn_minutes - day.unsensed_minutes
 
 
 def _coverage(days: Sequence[DaySummary], length_minutes: float) -> list[Json]:

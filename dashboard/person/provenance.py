@@ -11,6 +11,7 @@ from accounts.models import User
 from analytics.activity.card import builtin_cards
 from analytics.energy import methods
 from analytics.energy.methods import Method
+from analytics.pipeline.heart import HEART_RULE
 from analytics.timeline.nights import SLEEP_RULE
 from analytics.timeline.reports import SELF_REPORTED
 from analytics.timeline.summary import DaySummary
@@ -32,6 +33,11 @@ _RULES = {
         "Sleep rule",
         "The longest time from noon to noon in which the wrist hardly turns (van Hees 2018)",
         "It was not developed on wheelchair users, and lying still awake looks the same.",
+    ),
+    HEART_RULE: Method(
+        "Heart-rate rule",
+        "Two minutes or more above your calibration's flex point, with no effort seen in motion, are arm activity",
+        "Fever, stress or dysreflexia can look the same.",
     ),
     SELF_REPORTED: Method("Self-reported", "The activity and its times were entered by hand", "Nothing checks it."),
 }
@@ -68,7 +74,7 @@ def _blind_spots(sensors: Sequence[str]) -> str:
     if "chair" not in sensors:
         unseen.append("Without a sensor on the chair's frame, slopes are not seen.")
     if list(sensors) == ["wrist"]:
-        unseen.append("Being pushed counts as rest or desk work.")
+        unseen.append("Being pushed, or a ride, counts as whatever the arm does.")
     return " ".join([*unseen, "No sensor can feel how heavy a load is."])
 
 
@@ -100,7 +106,7 @@ def _classifier(name: str) -> Classifier:
     if not built_in:
         return Classifier(_RULES.get(name) or describe_model(name) or _GONE)
     label = f"Built-in {built_in[1]} classifier, version {built_in[2]}"
-    how = f"A random forest names each second from the movement of the {built_in[1]}"
+    how = f"A model names each second from the movement of the {built_in[1]}, and from the minutes around it"
     card = _cards().get(name, {})
     if "left_out" not in card:
         return Classifier(Method(label, how, "This is an earlier version, whose figures are no longer kept."))
@@ -108,7 +114,7 @@ def _classifier(name: str) -> Classifier:
     error = (
         f"In short recordings of people and surfaces that it had not learned from, it found "
         f"{scores['propulsion_recall']:.1%} of the pushing, and scored {scores['macro_f1']:.2f} out of 1 (mean F1) "
-        "over all activities. Its error in everyday life has not been measured."
+        f"over all activities. {_false_pushes(scores)}It has not been tried on a wheelchair user's whole day."
     )
     pushes = (
         f"From the {built_in[1]}, the count was off by {scores['push_count_error']:.1%} in short recordings of people "
@@ -118,6 +124,12 @@ def _classifier(name: str) -> Classifier:
     return Classifier(
         Method(label, how, error), pushes, [*card["limits"], f"Resting on simulation alone: {simulated}."]
     )
+
+
+def _false_pushes(scores: dict[str, float]) -> str:
+    places = {"vehicle": "In vehicles", "daily": "In other people's work and sleep"}
+    rates = ((place, scores.get(f"{kind}_false_pushes_per_hour")) for kind, place in places.items())
+    return "".join(f"{place} it counted {rate:.0f} false pushes an hour. " for place, rate in rates if rate is not None)
 
 
 def profile_values(days: Sequence[DaySummary], person: User) -> list[tuple[str, str]]:

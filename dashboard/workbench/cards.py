@@ -91,12 +91,12 @@ def _data(data: Json) -> list[Fact]:
 
 def built_in() -> list[dict[str, Any]]:
     """What runs where no active model has an answer."""
-    forests = [
+    classifiers = [
         {
             "name": card["name"],
             "title": f"Built-in {card['placement']} classifier",
             "use": f"The activity, with a {card['placement']} sensor",
-            "facts": _forest_facts(card),
+            "facts": _classifier_facts(card),
             "limits": card.get("limits", []),
             "simulation_alone": [each.replace("_", " ") for each in card.get("simulation_alone", [])],
         }
@@ -112,15 +112,15 @@ def built_in() -> list[dict[str, Any]]:
         for name, use in _EQUATIONS.items()
         if (method := methods.describe(name))
     ]
-    return forests + equations
+    return classifiers + equations
 
 
-def _forest_facts(card: Json) -> dict[str, list[Fact]]:
+def _classifier_facts(card: Json) -> dict[str, list[Fact]]:
     trials = {key: each for key, each in card.items() if isinstance(each, dict) and "figures" in each}
-    settings = {name: card[name] for name in ("name", "classes", "seed") if name in card} | card.get("forest", {})
+    settings = {name: card[name] for name in ("name", "classes", "seed") if name in card} | card.get("network", {})
     groups = {
         **{heading: found for key, trial in trials.items() for heading, found in _scores(_label(key), trial)},
-        "Recipe": [(_label(k), _listed(v) if isinstance(v, list) else str(v)) for k, v in settings.items()],
+        "Recipe": [(_label(k), _score(v)) for k, v in settings.items()],
         "Data": [(_label(each["source"]), _source(each)) for each in card.get("data", [])],
         "Library versions": sorted(card.get("libraries", {}).items()),
     }

@@ -12,6 +12,7 @@ from ingestion.readers.streams import US_PER_S, Stream
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.floating]
 Indices = NDArray[np.intp]
+_WILDEST = 1e12  # So that the square of a damaged value stays finite.
 
 
 class Seconds:
@@ -19,7 +20,7 @@ class Seconds:
 
     def __init__(self, stream: Stream) -> None:
         self.is_acceleration = stream.sensor == "acceleration"
-        self.time_us, self.axes = stream.time_us, np.ascontiguousarray(stream.values.T)
+        self.time_us, self.axes = stream.time_us, np.clip(stream.values.T, -_WILDEST, _WILDEST, order="C")
         every_s = np.arange(self.time_us[0] // US_PER_S, self.time_us[-1] // US_PER_S + 2)
         bounds = self.time_us.searchsorted(every_s * US_PER_S)
         filled = np.flatnonzero(np.diff(bounds))

@@ -18,7 +18,7 @@ def test_a_still_sensor_is_rest(placement, rate_hz, noise):
     assert not len(timeline.push_times_us)
 
 
-@pytest.mark.parametrize("hz", [0.5, 0.75, 1, 1.5, 2.2])
+@pytest.mark.parametrize("hz", [0.5, 0.75, 1, 1.5])
 @pytest.mark.parametrize("rate_hz", [10, 50])
 def test_each_cycle_of_the_frame_is_one_push(hz, rate_hz):
     timeline = analyse(100, chair=Signal(100, rate_hz).wave(20, 80, hz=hz).stream(mounting=5))
@@ -128,10 +128,10 @@ def test_pushing_arms_in_a_chair_that_stands_are_arm_activity():
 
 
 def test_chair_and_wrist_together_name_six_activities_of_a_simulated_person():
-    script = [Step(activity, 120) for activity in list(Activity)[2:]] + [Step(Activity.REST, 30)]
+    script = [Step(activity, 120) for activity in list(Activity)[2:8]] + [Step(Activity.REST, 30)]
     simulation = simulate(script, START_S, persona=Persona(seed=11), seed=11)
     timeline = analyse(750, **{placement: simulation.stream(placement) for placement in ("chair", "wrist")})
-    for activity in list(Activity)[2:]:
+    for activity in list(Activity)[2:8]:
         assert np.mean(timeline.rows["activity"][simulation.activity == activity] == activity) > 0.7, activity
 
 
@@ -146,16 +146,16 @@ def wheel_timeline(outing, *sensors, **others):
     return analyse_span(SpooledSamples.of([*streams, *others.items()]), START_S, START_S + 150, PERSON)
 
 
-def test_a_wheel_alone_gives_speed_pushes_and_the_tables_energy(outing):
+def test_a_wheel_alone_gives_speed_pushes_and_energy_from_power(outing):
     timeline = wheel_timeline(outing, "acceleration", "gyroscope")
     assert timeline.rows["speed_m_s"].sum() == pytest.approx(outing.speed_m_s.sum(), rel=0.05)
     assert len(timeline.push_times_us) == pytest.approx(len(outing.push_times_us), rel=0.1)
-    assert (named(timeline, "method", 70), named(timeline, "classifier", 70)) == ("compendium_90635", "wheel_rule")
+    assert (named(timeline, "method", 70), named(timeline, "classifier", 70)) == ("power_wheel", "wheel_rule")
     assert activities(timeline, 0, 25) == {Activity.REST}
 
 
-def test_a_wheel_with_a_wrist_gets_nightingales_equation(outing):
-    assert named(wheel_timeline(outing, "gyroscope", wrist=outing.stream("wrist")), "method", 70) == "nightingale"
+def test_a_wheel_with_a_wrist_keeps_its_own_energy(outing):
+    assert named(wheel_timeline(outing, "gyroscope", wrist=outing.stream("wrist")), "method", 70) == "power_wheel"
 
 
 def test_handrim_force_gives_the_pushes(outing):

@@ -96,7 +96,7 @@ def test_a_timeline_is_the_same_from_any_evidence_that_reaches_far_enough(aftern
     expected = timeline.between(FIRST_S + at + later, FIRST_S + at + later + seconds)
     near = evidence.between(expected.start_s - EVIDENCE_REACH_S, expected.end_s + EVIDENCE_REACH_S)
     found = interpret(near, expected.start_s, expected.end_s, PERSON)
-    assert len(set(timeline.rows["activity"])) == len(Activity)
+    assert len(set(timeline.rows["activity"])) == Activity.PROPULSION_UPHILL + 1
     for column in ("activity", "intensity", "sources", "marks", "kcal_min"):
         np.testing.assert_array_equal(found.rows[column], expected.rows[column], err_msg=column)
     for column in ("method", "classifier"):

@@ -1,16 +1,30 @@
+"""The papers' equations, whose values can be worked out by hand, and what holds for every method."""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
-from analytics.pipeline.plan import Plan
+from analytics.energy.intensity import SCI_BANDS, sci_bands
+from analytics.pipeline.plan import PAPERS, Plan
 from analytics.signal.counts import counts_per_second
 from analytics.simulator import Step, simulate
 from analytics.timeline.seconds import Activity, Intensity, Mark
 from ingestion.readers.streams import Stream
-from tests.activity.signals import PERSON, REST_KCAL_MIN, START_S, Signal, activities, analyse, named
+from tests.activity import signals
+from tests.activity.signals import PERSON, REST_KCAL_MIN, START_S, Signal, activities, named
 
 EQUATION_4_AT_0_7 = 4.2361  # 4.263 × 0.7 + 1.252
+
+
+def analyse(seconds, subject=PERSON, plan=PAPERS, **placed):
+    return signals.analyse(
+        seconds, subject, replace(PAPERS, models=plan.models, sensor_sets=plan.sensor_sets), **placed
+    )
+
+
+def bands(timeline, second=45):
+    return Intensity(timeline.rows["intensity"][second]), SCI_BANDS[sci_bands(timeline.rows, PERSON.mass_kg)[second]]
 
 
 def kcal_min(timeline, second=45):
@@ -38,7 +52,10 @@ def test_vibration_adds_no_energy(rate_hz, hz):
 
 def test_only_the_fore_aft_axis_counts():
     swaying = Signal(90).wave().wave(sd=0.25, hz=0.6, axis=1).wave(sd=0.2, hz=2, axis=2)
-    assert kcal_min(analyse(90, chair=swaying.stream(mounting=3))) == pytest.approx(EQUATION_4_AT_0_7, rel=0.01)
+    pushing = Plan((Constant("pushing", "activity", Activity.PROPULSION),))
+    assert kcal_min(analyse(90, plan=pushing, chair=swaying.stream(mounting=3))) == pytest.approx(
+        EQUATION_4_AT_0_7, rel=0.01
+    )
 
 
 def test_uneven_steps_and_repeated_rows_change_nothing():
@@ -49,7 +66,8 @@ def test_uneven_steps_and_repeated_rows_change_nothing():
 
 
 def test_rest_around_a_short_bout_does_not_dilute_its_energy():
-    assert kcal_min(analyse(90, chair=Signal(90).wave(40, 50))) == pytest.approx(EQUATION_4_AT_0_7, rel=0.05)
+    """The second on either side may be taken in; the whole 30 s would give 3.0."""
+    assert kcal_min(analyse(90, chair=Signal(90).wave(40, 50))) == pytest.approx(EQUATION_4_AT_0_7, rel=0.07)
 
 
 @pytest.mark.parametrize("rate_hz", [10, 25, 100])
@@ -97,11 +115,11 @@ def test_a_calibration_scales_active_energy_only():
     assert kcal_min(timeline, 140) == pytest.approx(REST_KCAL_MIN)
 
 
-@pytest.mark.parametrize(("cut_point", "band"), [(1000, Intensity.MODERATE), (90_000, Intensity.LIGHT)])
-def test_a_personal_cut_point_raises_light_effort_to_moderate(cut_point, band):
-    sensors = {"chair": Signal(90).wave(sd=0.4), "wrist": Signal(90).wave(sd=2, axis=2)}
-    timeline = analyse(90, replace(PERSON, moderate_cut_point_vmc=cut_point), **sensors)
-    assert timeline.rows["intensity"][45] == band
+@pytest.mark.parametrize(("cut_point", "band"), [(500, "moderate"), (90_000, "light")])
+def test_a_personal_cut_point_raises_light_effort_on_the_sci_scale_alone(cut_point, band):
+    wrist = simulate([Step(Activity.ARM_ACTIVITY, 90, kind="weights")], START_S).stream("wrist")
+    timeline = analyse(90, replace(PERSON, moderate_cut_point_vmc=cut_point, active_scale=0.4), wrist=wrist)
+    assert bands(timeline) == (Intensity.LIGHT, band)
 
 
 @dataclass(frozen=True)
@@ -132,6 +150,14 @@ def test_a_models_energy_is_held_between_rest_and_the_cap(answer, kept):
     assert kcal_min(timeline) == pytest.approx(kept, rel=0.005)
 
 
+@pytest.mark.parametrize("rate_hz", [10, 50])
+def test_pushes_as_quick_as_footfalls_are_counted_where_a_model_says_that_they_are_pushes(rate_hz):
+    plan = Plan((Constant("pushing", "activity", Activity.PROPULSION),))
+    assert len(analyse(100, plan=plan, chair=Signal(100, rate_hz).wave(20, 80, hz=2.2)).push_times_us) == pytest.approx(
+        132, abs=1
+    )
+
+
 def test_an_activity_model_names_only_recorded_seconds():
     plan = Plan((Constant("desk", "activity", Activity.DESK_WORK, from_s=10),))
     timeline = analyse(90, plan=plan, chair=Signal(60))
@@ -145,10 +171,20 @@ def test_an_activity_model_does_not_override_non_wear():
     assert activities(timeline) == {Activity.NOT_WORN}
 
 
-def test_an_intensity_model_changes_the_band_and_not_the_energy():
-    timeline = analyse(90, plan=Plan((Constant("hard", "intensity", Intensity.VIGOROUS),)), chair=Signal(90).wave())
-    assert timeline.rows["intensity"][45] == Intensity.VIGOROUS
-    assert kcal_min(timeline) == pytest.approx(EQUATION_4_AT_0_7, rel=0.005)
+@pytest.mark.parametrize(
+    ("sd", "answer", "expected"), [(0.3, 3, (Intensity.LIGHT, "moderate")), (0.7, 1, (Intensity.MODERATE, "light"))]
+)
+def test_an_intensity_model_changes_the_sci_band_and_neither_pates_nor_the_energy(sd, answer, expected):
+    timeline = analyse(90, plan=Plan((Constant("sci", "intensity", answer),)), chair=Signal(90).wave(sd=sd))
+    assert bands(timeline) == expected
+    assert kcal_min(timeline) == pytest.approx(4.263 * sd + 1.252, rel=0.005)
+
+
+def test_a_model_applies_in_the_seconds_that_have_its_sensors():
+    plan = Plan((Constant("alone", "energy", 6),), sensor_sets={"alone": frozenset({"chair"})})
+    wrist = simulate([Step(Activity.PROPULSION, 30)], START_S + 60).stream("wrist")
+    timeline = analyse(90, plan=plan, chair=Signal(90).wave(), wrist=wrist)
+    assert [named(timeline, "method", second) for second in (30, 75)] == ["alone", "equation_5"]
 
 
 def test_a_model_that_says_moderate_leaves_vigorous_as_it_is():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from analytics.activity.card import FOLDER, builtin_cards
+from analytics.activity.classifier import CLASSES, Classifier, builtin_classifier
 from analytics.activity.features import features
-from analytics.activity.forest import CLASSES, Forest, builtin_forest
 from analytics.activity.learning import judging
 from analytics.activity.learning.clips import real_clips
 from analytics.pipeline.evidence import EVIDENCE_VERSION
@@ -23,14 +23,14 @@ CARDS = {card["placement"]: card for card in builtin_cards()}
 @pytest.mark.parametrize("placement", CLASSES)
 def test_a_card_describes_the_file_beside_it(placement):
     card = CARDS[placement]
-    assert card["version"] == builtin_forest(placement).version
+    assert card["version"] == builtin_classifier(placement).version
     assert card["version"] in EVIDENCE_VERSION
-    assert card["forest"]["features"] == features(placement, to_grid(Signal(5).stream(0), 0, 5)).shape[1]
+    assert card["network"]["features"] == features(placement, to_grid(Signal(5).stream(0), 0, 5)).shape[1]
     assert {source["simulated"] for source in card["data"]} == {True, False}
 
 
 @pytest.mark.parametrize("placement", CLASSES)
-def test_the_model_card_in_the_docs_is_that_of_the_shipped_forests(placement):
+def test_the_model_card_in_the_docs_is_that_of_the_shipped_models(placement):
     page, figures = (FOLDER.parents[1] / "docs/model-card.md").read_text(), CARDS[placement]["left_out"]["figures"]
     assert CARDS[placement]["name"] in page
     assert f"{figures['macro_f1']:.3f}" in page
@@ -49,11 +49,11 @@ def test_no_feature_depends_on_the_mounting(placement):
 
 @needs_shared
 @pytest.mark.parametrize("placement", CLASSES)
-def test_the_shipped_forests_still_know_the_recordings_that_they_learned_from(placement):
-    """This is no measure of accuracy: it fails when the features change and the forests are not built again."""
+def test_the_shipped_models_still_know_the_recordings_that_they_learned_from(placement):
+    """This is no measure of accuracy: it fails when the features change and the classifiers are not built again."""
     clips = real_clips(SHARED / "recordings", placement)
     clips = [clip for index, clip in enumerate(clips) if clip.runs or clip.source == "terrain" or index % 7 == 0]
-    figures = judging.figures(placement, judging.analysed(clips, builtin_forest(placement), seed=1))
+    figures = judging.figures(placement, judging.analysed(clips, builtin_classifier(placement), seed=1))
     assert figures["propulsion_recall"] > 0.97
     assert figures["push_count_error"] < 0.05
     assert figures["false_pushes_per_min"] < 1
@@ -89,7 +89,7 @@ def test_the_build_writes_the_same_forest_and_card_for_the_same_seed(recordings)
         assert build.main(["--recordings", str(recordings), *options]) == 0
     model, card = (recordings / "a/chair.onnx").read_bytes(), json.loads((recordings / "a/chair.json").read_text())
     assert model == (recordings / "b/chair.onnx").read_bytes()
-    assert card["version"] == Forest("chair", model).version
+    assert card["version"] == Classifier("chair", model).version
     assert card["left_out"]["figures"]["propulsion_recall"] > 0.8
 
 

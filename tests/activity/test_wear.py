@@ -63,7 +63,7 @@ def test_someone_who_shifts_in_their_seat_now_and_then_is_in_the_chair():
 def test_a_watch_on_the_table_leaves_the_chair_to_decide():
     timeline = analyse(HOUR, chair=Signal(HOUR, 10).wave(600, 700), wrist=Signal(HOUR, 10))
     assert activities(timeline, 605, 695) == {Activity.PROPULSION}
-    assert named(timeline, "method", 650) == "equation_4"
+    assert named(timeline, "method", 650) == "power_frame"
     assert Activity.NOT_WORN not in activities(timeline)
 
 

@@ -52,8 +52,8 @@ def test_a_recording_shows_with_the_models_behind_it(me, person):
     assert "Sensors recorded under 1% of the day" in text and "Part of a day" in text
     method = words(me.get("/people/me/method/?from=2026-03-02&to=2026-03-02"))
     for fact in (
-        "4.263 × F1",
-        "three people",
+        "The work of pushing, from the frame",
+        "has not been compared with calorimetry",
         "Body mass 75 kg",
         "desk work and exercise in a still chair count as rest",
     ):

@@ -1,3 +1,4 @@
+import json
 from datetime import datetime
 
 import numpy as np
@@ -27,7 +28,7 @@ def test_detail_covers_the_recorded_time(tmp_path, capsys):
     [day], segments = result["days"], result["segments"]
     assert sum(at(s["end"]) - at(s["start"]) for s in segments) == day["recorded_minutes"] * 60 == 240
     assert len(result["push_times"]) == day["pushes"] > 60 and day["bouts"] == 2
-    assert {s["method"] for s in segments if s["activity"] == "propulsion"} == {"equation_4"}
+    assert {s["method"] for s in segments if s["activity"] == "propulsion"} == {"power_frame"}
 
 
 @pytest.mark.parametrize(
@@ -69,7 +70,7 @@ def test_without_json_it_prints_a_table(tmp_path, capsys):
     (path := tmp_path / "chair.csv").write_bytes(as_csv(CHAIR))
     assert main(["analyze", "--chair", str(path), "--mass", "72,5", "--detail"]) == 0
     printed = capsys.readouterr().out
-    assert "2026-03-02       4.0" in printed and "equation_4" in printed and "not a medical device" in printed
+    assert "2026-03-02       4.0" in printed and "power_frame" in printed and "not a medical device" in printed
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,7 @@ def test_without_json_it_prints_a_table(tmp_path, capsys):
     [
         (b"", [], ["in.csv", "empty"]),
         (as_csv(CHAIR), ["--mass", "7500"], ["--mass", "350"]),
-        (as_csv(CHAIR), ["--height", "1.8"], ["--height", "cm"]),
+        (as_csv(CHAIR), ["--height", "18"], ["--height", "cm"]),
         (as_csv(CHAIR), ["--timezone", "Mars/Base"], ["--timezone"]),
         (as_csv(Stream("acceleration", CHAIR.time_us - NOON_S * 10**6, CHAIR.values)), [], ["in.csv", "--start"]),
         (as_csv(outing("body", sensor="heart_rate")), [], ["in.csv", "--heart-rate"]),
@@ -89,3 +90,23 @@ def test_bad_input_gets_one_line_and_status_2(tmp_path, capsys, content, options
     assert main(["analyze", "--chair", str(path), "--mass", "75", *options]) == 2
     printed = capsys.readouterr()
     assert printed.out == "" and printed.err.count("\n") == 1 and all(word in printed.err for word in named)
+
+
+def test_the_chair_and_the_method_of_energy_can_be_given(tmp_path, capsys):
+    (path := tmp_path / "in.csv").write_bytes(as_csv(outing(rate_hz=50)))
+
+    def day(*options):
+        assert main(["analyze", "--chair", str(path), "--mass", "165 lb", "--json", *options]) == 0
+        result = json.loads(capsys.readouterr().out)
+        assert result["warnings"] == []
+        return result["days"][0]
+
+    options = (["--motor-share", "90"], ["--power-assist"], [], ["--chair-mass", "40"])
+    least, assisted, usual, heavy = (day(*each)["active_kcal"] for each in options)
+    assert least < assisted < usual < heavy
+    assert "equation_4" in day("--energy", "actidote")["methods"]
+
+
+def test_a_frame_at_25_hz_gets_a_warning(tmp_path, capsys):
+    [warning] = analyzed(tmp_path, capsys, chair=CHAIR)["warnings"]
+    assert "rate" in warning and "50 Hz" in warning

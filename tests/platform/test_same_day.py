@@ -67,7 +67,7 @@ def test_when_the_wrist_arrives_long_after_the_chair(client, person, tmp_path, c
     record(person, WRIST, "wrist")
     both = days(client, person)
     assert both == approximately(analyzed(tmp_path, capsys, chair=CHAIR, wrist=WRIST)["days"])
-    assert "equation_5" in both[0]["methods"]
+    assert both[0]["sensors"] == ["chair", "wrist"] and "power_frame" in both[0]["methods"]
 
 
 def test_when_stillness_grows_into_not_worn_a_little_at_a_time(client, person, tmp_path, capsys):

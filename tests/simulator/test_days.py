@@ -34,7 +34,9 @@ def test_everyday_bouts_are_as_sonenblum_found_them():
 
 def test_a_fortnight_has_every_activity_and_follows_the_persons_habits():
     usual, helped = fortnight(Persona()), fortnight(Persona(pushed_share=0.5))
-    assert {step.activity for day in usual for step in day} == set(Activity) - {Activity.ABSENT}
+    roaming = fortnight(Persona(rides_per_day=0.5, walks_per_day=1, worn_at_night=True))
+    assert {step.activity for day in roaming for step in day} == set(Activity) - {Activity.ABSENT}
+    assert {sum(step.seconds for step in day) for day in roaming} == {86_400}
     assert [n for n, day in enumerate(usual) if any(step.kind == "weights" for step in day)] == [0, 3, 7, 10]
     pushed_s = [sum(seconds_of(day, Activity.PUSHED) for day in days) for days in (usual, helped)]
     assert pushed_s[1] > 3 * pushed_s[0]

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.simulator import KINDS, SURFACES, Persona, Step, simulate
-from analytics.timeline.seconds import Activity
+from analytics.timeline.seconds import Activity, propelling
 from ingestion.readers.streams import US_PER_S
 
 START_S = 1_700_002_700  # 100 s before a whole hour.
@@ -39,7 +39,7 @@ def test_the_truth_follows_the_script():
     assert not SIMULATION.speed_m_s[:30].any()
     pushes_s = SIMULATION.push_times_us // US_PER_S - START_S
     assert (pushes_s < 90).sum() == pytest.approx(60, abs=3)
-    assert (SIMULATION.activity[pushes_s] >= Activity.PROPULSION).all()
+    assert propelling(SIMULATION.activity[pushes_s]).all()
 
 
 def test_a_seed_repeats_and_another_mounts_the_sensors_anew():

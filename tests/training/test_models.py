@@ -41,7 +41,7 @@ def test_a_saved_model_runs_in_the_pipeline_and_gives_way_where_its_sensor_is_mi
     ours = np.array(names) == "ours 1"
     assert ours.mean() > 0.9
     assert kcal_min[ours] == pytest.approx(outcome.model.predict(person, *span, person.subject)[ours])
-    assert "equation_4" in methods(without(person, "wrist"))[1]
+    assert "power_wheel" in methods(without(person, "wrist"))[1]
 
 
 def test_a_file_changed_anywhere_is_refused_before_it_is_loaded(outcome, nothing_unpickled):

@@ -1,1 +1,1 @@
-"""What the built-in forests learn from, and how they are fitted and judged. Only their build imports this."""
+"""What the built-in classifiers learn from, and how they are fitted and judged. Only their build imports this."""

@@ -1,6 +1,6 @@
 """Labelled pieces of acceleration, and the real recordings as such pieces."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from analytics.timeline.seconds import Activity
 from ingestion.readers.errors import BadInput
 from ingestion.readers.streams import COLUMNS, US_PER_S, Stream
 
+OPEN = Activity.NOT_WORN  # As a label: anything but propulsion, as in the working day of someone who has no chair.
 ACTIVITY_OF = {
     "propulsion": Activity.PROPULSION,
     "passive": Activity.PUSHED,
@@ -42,11 +43,18 @@ class Clip:
 
     @property
     def rate_hz(self) -> float:
-        return (len(self.time_s) - 1) / (self.time_s[-1] - self.time_s[0])
+        steps_s = np.diff(self.time_s)
+        return float(1 / steps_s[steps_s < 1].mean())
 
     @property
     def seconds(self) -> int:
         return int(self.time_s[-1]) + 1
+
+    @property
+    def main_activity(self) -> Activity:
+        """Its longest label that is not rest, if it has one."""
+        longest = max(self.labels, key=lambda it: (it[2] != Activity.REST, it[1] - it[0]), default=None)
+        return longest[2] if longest else Activity.ABSENT
 
     def stream(self, start_s: int = 0) -> Stream:
         time_us = start_s * US_PER_S + np.rint(self.time_s * US_PER_S).astype(np.int64)
@@ -70,18 +78,20 @@ def real_clips(folder: Path, placement: str) -> list[Clip]:
         for path in (folder / row.recording / f"{name}.csv.gz" for name in _FILES[placement]):
             if not path.exists():
                 continue
-            table = pd.read_csv(path).drop_duplicates("time").sort_values("time")
-            zero = np.floor(table.time.min())
+            clip, zero = read_clip(path, row.recording.split("/")[0], group_of(row.recording, row.person))
             own, runs = labels[labels.recording == row.recording], pushes[pushes.recording == row.recording]
-            clips.append(
-                Clip(
-                    source=row.recording.split("/")[0],
-                    group=next((surface for surface in _SURFACES if surface in row.recording), row.person),
-                    time_s=table.time.to_numpy() - zero,
-                    values=table[list(COLUMNS["acceleration"])].to_numpy(),
-                    labels=[(r.start - zero, r.end - zero, ACTIVITY_OF[r.label]) for r in own.itertuples()],
-                    runs=[(r.start - zero, r.end - zero, r.pushes) for r in runs.itertuples()],
-                    kind=next(iter(own.label), ""),
-                )
-            )
+            spans = [(r.start - zero, r.end - zero, ACTIVITY_OF[r.label]) for r in own.itertuples()]
+            cycles = [(r.start - zero, r.end - zero, r.pushes) for r in runs.itertuples()]
+            clips.append(replace(clip, labels=spans, runs=cycles, kind=next(iter(own.label), "")))
     return clips
+
+
+def group_of(recording: str, person: str) -> str:
+    return next((surface for surface in _SURFACES if surface in recording), person)
+
+
+def read_clip(path: Path, source: str, group: str) -> tuple[Clip, float]:
+    """A plain file as a clip without labels, and the second at which it starts."""
+    table = pd.read_csv(path).drop_duplicates("time").sort_values("time")
+    zero = float(np.floor(table.time.min()))
+    return Clip(source, group, table.time.to_numpy() - zero, table[list(COLUMNS["acceleration"])].to_numpy(), []), zero

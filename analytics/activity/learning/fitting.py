@@ -1,26 +1,55 @@
-"""Fitting a forest, and writing it as ONNX."""
+"""Fitting a classifier, and writing it as ONNX."""
+
+from typing import Any
 
 import numpy as np
 from skl2onnx import to_onnx
 from skl2onnx.common.data_types import FloatTensorType
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler
 
+from analytics.activity.classifier import CLASSES
+from analytics.activity.learning.clips import OPEN
 from analytics.activity.learning.corpus import Corpus
+from analytics.timeline.seconds import Activity
 
-SETTINGS = {
-    "chair": {"n_estimators": 36, "max_leaf_nodes": 220, "max_samples": 12_000},
-    "wrist": {"n_estimators": 44, "max_leaf_nodes": 400, "max_samples": 14_000},
+SETTINGS: dict[str, dict[str, Any]] = {
+    "chair": {"hidden_layer_sizes": (128, 48), "alpha": 0.01},
+    "wrist": {"hidden_layer_sizes": (160, 48), "alpha": 0.005},
 }
-_UNUSED = ("nodes_hitrates", "nodes_missing_value_tracks_true")
+_EPOCHS = 14
+_BEFORE_OPEN_ROWS = 2
+_BLUR = 0.5  # Noise on the features, in their SDs, so that no one of them is relied on.
+_BATCH = 512
+_LEAST_STEPS = 100  # In an epoch.
+
+
+def network(placement: str, rows: Corpus, seed: int) -> Pipeline:
+    """An `OPEN` row is model-labelled: with the likeliest class that is not propulsion, once the others are learned."""
+    rng, scaler, classes = np.random.default_rng(seed), StandardScaler(), np.array(CLASSES[placement])
+    scaled, activity = scaler.fit_transform(rows.features), rows.activity.astype(np.int64)
+    batch = min(_BATCH, len(scaled) // _LEAST_STEPS + 1)
+    model = MLPClassifier(
+        batch_size=batch, learning_rate_init=0.003, shuffle=False, random_state=seed, **SETTINGS[placement]
+    )
+    is_open, history = activity == OPEN, []
+    noise = _BLUR * rng.standard_normal(scaled.shape, np.float32)
+    for epoch in range(_EPOCHS):
+        if epoch == _BEFORE_OPEN_ROWS and is_open.any():
+            shares = model.predict_proba(scaled[is_open]) * (model.classes_ != Activity.PROPULSION)
+            activity[is_open] = model.classes_[shares.argmax(axis=1)]
+        order = rng.permutation(np.flatnonzero(activity != OPEN))
+        model.partial_fit(scaled[order] + noise[: len(order)], activity[order], classes=classes)
+        history.append([values.copy() for values in (*model.coefs_, *model.intercepts_)])
+    # The mean of the last epochs' weights is steadier than any one of them.
+    mean = [np.mean(values, axis=0) for values in zip(*history[_EPOCHS // 2 :], strict=True)]
+    model.coefs_, model.intercepts_ = mean[: len(model.coefs_)], mean[len(model.coefs_) :]
+    return make_pipeline(scaler, model)
 
 
 def fit(placement: str, rows: Corpus, seed: int) -> bytes:
-    forest = RandomForestClassifier(criterion="entropy", min_samples_leaf=2, random_state=seed, **SETTINGS[placement])
-    forest.fit(rows.features, rows.activity.astype(np.int64))
     inputs = [("features", FloatTensorType([None, rows.features.shape[1]]))]
-    model = to_onnx(forest, initial_types=inputs, options={"zipmap": False}, target_opset={"": 17, "ai.onnx.ml": 3})
+    model = to_onnx(network(placement, rows, seed), initial_types=inputs, options={"zipmap": False}, target_opset=17)
     model.graph.name = placement  # It would be a random one, and the same seed must give the same bytes.
-    for node in model.graph.node:
-        for attribute in [attribute for attribute in node.attribute if attribute.name in _UNUSED]:
-            node.attribute.remove(attribute)
     return model.SerializeToString()

@@ -1,4 +1,4 @@
-"""The plainest forms of each class, so that a very smooth floor or a very quiet sensor is not strange to a forest."""
+"""Plain signals. Stillness and knocks are learned from; even waves and plain vibration are not, and serve as checks."""
 
 import numpy as np
 from numpy.random import Generator
@@ -19,6 +19,12 @@ def _clip(movement: NDArray[np.float64], labels: list[tuple[float, float, Activi
     noise = rng.normal(0, between(rng, 0.003, 0.055) * (rng.random() < 0.85), movement.shape)
     values = movement + noise + [0, 0, STANDARD_GRAVITY]
     return Clip("idealised", "", _TIME_S, values, [(0, _SECONDS, Activity.REST), *labels])
+
+
+def stillness(rng: Generator, seconds: float) -> Clip:
+    time_s = _TIME_S[: round(seconds * _RATE_HZ)]
+    values = rng.normal([0, 0, STANDARD_GRAVITY], between(rng, 0.004, 0.04), (len(time_s), 3))
+    return Clip("idealised", "", time_s, values, [(0, seconds, Activity.REST)])
 
 
 def knocks(rng: Generator) -> Clip:
