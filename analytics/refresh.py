@@ -5,13 +5,16 @@ from datetime import date
 from accounts.models import User
 from analytics import evidence_cache
 from analytics.days import analyse_span
+from analytics.expired_parts import held_seconds
 from analytics.models import EvidenceTile
 from analytics.pipeline.interpret import EVIDENCE_REACH_S, interpret
 from analytics.pipeline.plan import SAMPLE_REACH_S
 from analytics.results import store_day, stored_day
+from analytics.rezone import cut_again, is_cut_otherwise
 from analytics.setups import Setup, setup_on
 from analytics.stored_nights import settle_night
 from analytics.timeline.calendar import day_span, days_touching
+from analytics.timeline.expired import around_expired
 from analytics.timeline.nights import mornings_touching
 from analytics.timeline.seconds import Timeline
 from ingestion.jobs import Claim
@@ -24,9 +27,11 @@ _LIVE_SPAN_S = 1800  # After a span this short more is likely to follow, so its 
 def refresh(claim: Claim, person: User, start_s: int, end_s: int) -> None:
     evidence_cache.forget(person.pk, start_s, end_s)
     first_s, last_s = start_s - REACH_S, end_s + REACH_S
-    # After a change of zone the span may lie in stored days of other dates, which must not keep its seconds.
-    stored = person.days.filter(start_s__lt=last_s, end_s__gt=first_s).values_list("date", flat=True)
-    for day in sorted({*days_touching(first_s, last_s, person.zone), *stored}, reverse=True):
+    days = list(days_touching(first_s, last_s, person.zone))
+    if is_cut_otherwise(person, days[0], days[-1]):
+        with claim.guard():
+            cut_again(person)
+    for day in reversed(days):
         if setup := setup_on(person, day):
             _refresh_day(claim, person, day, setup, first_s, last_s, live=end_s - start_s <= _LIVE_SPAN_S)
 
@@ -38,10 +43,12 @@ def _refresh_day(claim: Claim, person: User, day: date, setup: Setup, first_s: i
     sensed, subject, digest = stored_day(person, day) or (Timeline.absent(start_s, end_s), setup.subject, setup.digest)
     tiles: list[EvidenceTile] = []
     had_wrist = sensed.rows["arm_turn"].any()
-    if any(first < end_s and start_s < last for first, last in samples.expired_spans):
-        sensed = _around_expired(samples, sensed, Setup(subject, setup.plan))
+    if (held := held_seconds(person, start_s, end_s)).any():
+        # Seconds whose samples are gone keep their results, and so their day keeps its profile values.
+        fresh, first_s, last_s = analyse_span(samples, start_s, end_s, subject, setup.plan), start_s, end_s
+        sensed, digest = around_expired(sensed, fresh, held, subject), ""
     else:
-        if (sensed.start_s, sensed.end_s, digest) != (start_s, end_s, setup.digest):
+        if digest != setup.digest:
             sensed, first_s, last_s, live = Timeline.absent(start_s, end_s), start_s, end_s, False
         subject, digest = setup.subject, setup.digest
         first_s, last_s = max(first_s, start_s), min(last_s, end_s)
@@ -60,11 +67,3 @@ def _refresh_day(claim: Claim, person: User, day: date, setup: Setup, first_s: i
         if had_wrist or sensed.rows["arm_turn"].any():
             for morning in mornings_touching(max(first_s, start_s), min(last_s, end_s), person.zone):
                 settle_night(person, morning)
-
-
-def _around_expired(samples: StoredSamples, former: Timeline, setup: Setup) -> Timeline:
-    """Seconds whose samples are gone keep their results, and so their day keeps its zone and profile values."""
-    timeline = analyse_span(samples, former.start_s, former.end_s, setup.subject, setup.plan)
-    for span in samples.expired_spans:
-        timeline = timeline.overwritten_by(former.between(*span))
-    return timeline

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from accounts.models import User
+from analytics.expired_parts import held_seconds
 from analytics.models import Day
 from analytics.results import store_day, stored_day
 from analytics.timeline.stored import SUMMARY_VERSION
@@ -36,5 +37,6 @@ def _upgrade(person: User, day: Day) -> None:
     if stored := stored_day(person, day.date):
         span = stored[0].start_s, stored[0].end_s
         store_day(person, day.date, *stored)
+        held_seconds(person, *span)  # Noted now, before any recording is deleted.
         if StoredSamples(person.pk, *span).any_between(*span):
             mark_stale(person.pk, [span])

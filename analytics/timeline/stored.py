@@ -40,6 +40,7 @@ def _completed(stored: dict[str, Any]) -> dict[str, Any]:
     derived = {
         "sleep_periods": [],
         "sedentary_minutes": min(sitting, sum(day["minutes"].get(name, 0) for name in ("none", "light"))),
+        "unsensed_minutes": min(day["self_reported_minutes"], day["worn_minutes"]),
         "kcal_range": kcal_range,
         "active_kcal_range": active_kcal_range,
         "method_version": OLDER_METHOD_VERSION,

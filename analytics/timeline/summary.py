@@ -65,6 +65,7 @@ class DaySummary:
     low_rate_minutes: float = 0.0
     faulty_minutes: float = 0.0  # In which a motion sensor was left out; another may have recorded them.
     method_version: int = METHOD_VERSION
+    unsensed_minutes: float = 0.0  # Those of the worn minutes that were self-reported where no sensor was worn.
 
     @property
     def shown_minutes(self) -> dict[str, float]:
@@ -133,6 +134,7 @@ def summarise(day: date, timeline: Timeline, subject: Subject, valid_day_hours: 
         **vars(shoulder_load(timeline)),
         low_rate_minutes=_marked_minutes(marks, Mark.LOW_RATE),
         faulty_minutes=_marked_minutes(marks, Mark.FAULTY),
+        unsensed_minutes=_marked_minutes(marks[worn], Mark.UNSENSED),
         method_version=OLDER_METHOD_VERSION if _marked_minutes(marks, Mark.OLDER_METHOD) else METHOD_VERSION,
     )
 

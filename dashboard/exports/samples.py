@@ -13,14 +13,14 @@ from typing import IO, Any, TypeVar
 
 from django.core.files.storage import default_storage
 from django.db.models import Model, QuerySet
-from ingestion.readers.sensor_logger_push import Message
 
 from analytics.timeline.calendar import iso_utc
 from dashboard.exports.tables import as_csv
 from dashboard.exports.zipping import Member
 from ingestion.models import Part, Recording
 from ingestion.parquet import to_parquet
-from ingestion.readers import sensor_logger_push
+from ingestion.readers.sensorlogger import push
+from ingestion.readers.sensorlogger.push import Message
 from ingestion.readers.streams import US_PER_S
 
 _BLOCK_BYTES = 1 << 20
@@ -69,7 +69,7 @@ def _staged(recording: Recording) -> Iterator[Member]:
         if batch.sensor:
             yield f"staged-{batch.sensor}-{batch.pk}.parquet", [bytes(batch.payload)]
             continue
-        messages.append(sensor_logger_push.decode(bytes(batch.payload)))
+        messages.append(push.decode(bytes(batch.payload)))
         size, last = size + len(batch.payload), batch.pk
         if size >= _ROUND_BYTES:
             yield from _combined(messages, last)
@@ -82,7 +82,7 @@ def _staged(recording: Recording) -> Iterator[Member]:
 
 def _combined(messages: list[Message], number: int) -> Iterator[Member]:
     """Leaves in `messages` only the rows that still wait for their partner."""
-    streams, leftover = sensor_logger_push.combine(messages)
+    streams, leftover = push.combine(messages)
     messages[:] = [leftover] if leftover else []
     for stream in streams:
         yield f"staged-{_sensor(stream.sensor, stream.on_watch)}-{number}.parquet", [to_parquet(stream)]

@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from accounts.models import BodyMass
 from analytics.sweep import last_swept_at
+from ingestion import retention
 from ingestion.jobs import recent_refusal
 from ingestion.models import Batch, Job, Part, StaleSpan
 
@@ -62,6 +63,7 @@ class Facts:
     database_bytes: int
     free_bytes: int | None  # None on S3.
     storage_refusal: str = ""
+    samples_at_risk: bool = False
 
     @property
     def troubles(self) -> list[str]:
@@ -80,6 +82,7 @@ class Facts:
             "Some work was set aside. Its reasons are below.": (
                 self.set_aside_spans or any(queue.failed for queue in self.queues)
             ),
+            "Some samples expire soon, and could not be worked out yet. Their reasons are below.": self.samples_at_risk,
             "The disk that holds the samples is nearly full. Free some space, or make it larger.": (
                 self.free_bytes is not None and self.free_bytes < _LEAST_FREE_BYTES
             ),
@@ -105,6 +108,7 @@ def gather() -> Facts:
         database_bytes=_database_bytes(),
         free_bytes=_free_bytes(),
         storage_refusal=recent_refusal(),
+        samples_at_risk=retention.at_risk().exists(),
     )
 
 

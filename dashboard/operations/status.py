@@ -1,11 +1,14 @@
 """The admin's status page. It names accounts, and shows nothing of what they recorded."""
 
+from collections import defaultdict
+from datetime import UTC, datetime
 from importlib.metadata import version
+from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
 from django.db import connection, transaction
-from django.db.models import Count, Max
+from django.db.models import Count, Max, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -15,7 +18,7 @@ from accounts.models import User
 from analytics import recompute_job
 from analytics.workbench.models import Notice
 from dashboard.operations.facts import KINDS, gather
-from ingestion import jobs, recordings
+from ingestion import jobs, recordings, retention
 from ingestion.models import Job, Recording, StaleSpan
 from ingestion.readers.errors import BadInput
 
@@ -37,6 +40,9 @@ def status(request: HttpRequest) -> HttpResponse:
         "swept": "Never" if facts.swept_ago_s is None else f"{_lasting(facts.swept_ago_s)} ago",
         "failed": [(job, KINDS[job.kind], job.kind in _DISMISSIBLE) for job in failed],
         "set_aside": spans.annotate(spans=Count("pk"), reason=Max("error")).order_by("person__username")[:_LISTED],
+        "at_risk": _by_person(retention.at_risk()),
+        "lost": _by_person(retention.lost()),
+        "retention": retention,
         "people_left": recompute_job.people_left(),
         "notices": Notice.objects.count(),
         "release": version("actidote"),
@@ -82,6 +88,16 @@ def retry_days(request: HttpRequest, pk: int) -> HttpResponse:
 def recompute(request: HttpRequest) -> HttpResponse:
     recompute_job.recompute_everybody()
     return _back(request, "Everybody's days are being worked out again, one person at a time.")
+
+
+def _by_person(parts: QuerySet[Any]) -> list[dict[str, Any]]:
+    hours: dict[tuple[str, str], set[int]] = defaultdict(set)
+    for name, obstacle, hour_s in parts.values_list("person__username", "obstacle", "hour_s"):
+        hours[name, obstacle].add(hour_s)
+    return [
+        {"name": name, "reason": reason, "hours": len(own), "since": datetime.fromtimestamp(min(own), UTC)}
+        for (name, reason), own in sorted(hours.items())[:_LISTED]
+    ]
 
 
 def _retry(job: Job) -> None:

@@ -119,3 +119,15 @@ def test_a_training_may_wait_for_another_but_not_for_nothing(client, db):
     assert client.get("/healthz").status_code == 503
     Job.objects.create(kind="train", target=2, claim=uuid.uuid4(), lease_until=timezone.now() + jobs.LEASE)
     assert client.get("/healthz").status_code == 200
+
+
+def test_the_admin_hears_of_samples_that_expire_unworked_before_and_after(as_admin, person, settings):
+    settings.ACTIDOTE_KEEP_SAMPLES_DAYS = 1
+    person.masses.all().delete()
+    record(person, outing())
+    page = as_admin.get(reverse("status")).text
+    assert all(words in page for words in ("expire soon", "Due within 7 days", person.username, retention.NO_MASS))
+    Part.objects.update(written_at=timezone.now() - timedelta(days=2))
+    retention.expire_samples()
+    page = as_admin.get(reverse("status")).text
+    assert "Deleted in the last 30 days" in page and retention.NO_MASS in page and "expire soon" not in page
