@@ -130,9 +130,9 @@ def _senders(ids: Sequence[int]) -> dict[int, _Senders]:
     devices = defaultdict(list)
     calls = {pk: [uploads.get(pk)] for pk in ids}
     tokens = Token.objects.filter(person__in=ids).exclude(placement="")
-    columns = ("person", "revoked_at", "last_contact_at", "placement", "created_at", "last_samples_at")
-    for pk, revoked_at, called_at, placement, paired_at, sent_at in tokens.values_list(*columns):
-        calls[pk] += [called_at, sent_at]
+    columns = ("person", "revoked_at", "placement", "created_at", "last_samples_at")
+    for pk, revoked_at, placement, paired_at, sent_at in tokens.values_list(*columns):
+        calls[pk].append(sent_at)
         if revoked_at is None:
             devices[pk].append(Device(placement, paired_at, sent_at))
     return {

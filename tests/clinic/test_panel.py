@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from accounts import sharing
+from accounts import sharing, tokens
 from analytics.self_reports import add_report
 from tests.clinic.cases import NASTY, add_days, new_patient, pair, spoil, upload
 
@@ -135,3 +135,10 @@ def test_a_patients_pages_take_no_more_queries_after_a_year(as_clinician, person
     few = queries_for(as_clinician, path)
     add_days(person, range(10, 365))
     assert queries_for(as_clinician, path) == few
+
+
+def test_a_call_without_samples_is_no_contact(as_clinician, person):
+    token = pair(person, sent=5)
+    before = as_clinician.get("/panel/").text
+    tokens.note_contact(token)
+    assert "5 days ago" in before and "5 days ago" in as_clinician.get("/panel/").text.split("Last contact")[-1]
