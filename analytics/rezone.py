@@ -21,7 +21,10 @@ def is_cut_otherwise(person: User, first: date, last: date) -> bool:
     """Whether a stored day that may share time with these dates is not a day of the person's zone."""
     reach = timedelta(days=_FURTHEST_DAYS)
     rows = person.days.filter(date__range=(first - reach, last + reach), sensed__isnull=False)
-    return any(day_span(day, person.zone) != (start_s, end_s) for day, start_s, end_s in rows.values_list("date", "start_s", "end_s"))
+    return any(
+        day_span(day, person.zone) != (start_s, end_s)
+        for day, start_s, end_s in rows.values_list("date", "start_s", "end_s")
+    )
 
 
 def cut_again(person: User) -> None:

@@ -153,7 +153,7 @@ def findings_of(recording: Recording, traces: bool = False) -> tuple[list[Series
 
 def _refuse_expired(recording: Recording) -> None:
     if recording.parts.filter(path="").exists():
-        raise BadInput("Its samples are no longer kept, so its results stay as they are. Upload the file again.")
+        raise BadInput("Its samples are no longer kept, so its results stay. Delete it, and upload the file again.")
 
 
 def try_again(recording: Recording) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from analytics.activity.classifier import Classifier
 from analytics.pipeline.evidence import Evidence
+from analytics.pipeline.plan import ENOUGH_HZ
 from analytics.signal import pushes, vectors
 from analytics.signal.filters import Filter, difference, low_pass
 from analytics.signal.grid import RATE_HZ, Grid
@@ -15,8 +16,6 @@ _MOVEMENT = Filter(
     difference(low_pass(MOVEMENT_BAND_HZ[1], 2, RATE_HZ), low_pass(MOVEMENT_BAND_HZ[0], 5, RATE_HZ)), RATE_HZ
 )
 _LEAST_VOTES_FOR_PUSHES = 15
-# Below these a frame misses the vibration of rolling, and a wrist the shape of a stroke.
-ENOUGH_HZ = {"chair": 28, "wrist": 12}
 
 
 def measure_chair(into: Evidence, grid: Grid, forest: Classifier, pushes_everywhere: bool) -> None:

@@ -13,6 +13,8 @@ from analytics.timeline.seconds import Activity, Source
 from ingestion.samples import Samples
 
 SAMPLE_REACH_S = 120  # What is measured of a second depends on no sample further from it than this.
+# Below these a frame misses the vibration of rolling, a wrist the shape of a stroke, and a wheel its turning.
+ENOUGH_HZ = {"chair": 28, "wrist": 19, "wheel": 19}
 _PLACEMENTS = {"chair": Source.CHAIR, "wrist": Source.WRIST, "wheel": Source.WHEEL | Source.FORCE}
 EVERY_SET = frozenset("+".join(among) for size in (1, 2, 3) for among in combinations(_PLACEMENTS, size))
 

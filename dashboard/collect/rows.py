@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analytics.pipeline.plan import ENOUGH_HZ
 from dashboard import units
 from ingestion.faults.notices import duration
 from ingestion.faults.repairs import Repairs
@@ -13,10 +14,10 @@ State = Recording.State
 _TONES = {State.DONE: "good", State.FAILED: "danger", State.NEEDS_START: "warning"}
 _FORMATS = {"plain": "Plain file", "table": "Table"}
 _SENSORS = {"acceleration": "Acceleration", "gyroscope": "Rotation", "heart_rate": "Heart rate", "force": "Force"}
-_SLOW = {  # Below which rate, with room for a clock's error, and what then suffers.
-    "chair": (26, "a frame's quick vibration is lost, so being pushed can pass for rest, and a rough ride for pushing"),
-    "wrist": (19, "quick strokes are blurred, so pushes, activity and counts are less sure"),
-    "wheel": (19, "a fast wheel turns far between samples, so pushes, speed and distance are less sure"),
+_SLOW = {  # What suffers where the rate is too low.
+    "chair": "a frame's quick vibration is lost, so being pushed can pass for rest, and a rough ride for pushing",
+    "wrist": "quick strokes are blurred, so pushes, activity and counts are less sure",
+    "wheel": "a fast wheel turns far between samples, so pushes, speed and distance are less sure",
 }
 
 
@@ -82,9 +83,9 @@ class Row:
     def rate_cautions(self) -> list[str]:
         slowest: dict[str, float] = {}
         for stream in sorted(self.overview.streams, key=lambda each: -each.rate_hz):
-            if stream.placement in _SLOW and 0 < stream.rate_hz < _SLOW[stream.placement][0]:
+            if 0 < stream.rate_hz < ENOUGH_HZ.get(stream.placement, 0):
                 slowest[stream.placement] = stream.rate_hz
-        return [f"At {hz:.3g} Hz {_SLOW[place][1]}. Record at 50 Hz or more." for place, hz in slowest.items()]
+        return [f"At {hz:.3g} Hz {_SLOW[place]}. Record at 50 Hz or more." for place, hz in slowest.items()]
 
 
 def rows_of(recordings: Sequence[Recording]) -> list[Row]:
