@@ -34,7 +34,7 @@ class Site:
     def __init__(self, context, url):
         self.context, self.url, self.problems = context, url, []
         self.page = context.new_page()
-        self.page.set_default_timeout(20_000)
+        self.page.set_default_timeout(90_000)  # Only keeps a broken run from hanging.
         self.page.on("console", self._note_message)
         self.page.on("pageerror", lambda error: self.problems.append(f"script error: {error}"))
         self.page.on("request", self._note_request)

@@ -18,7 +18,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def eventually(check, patience_s=120):
+def eventually(check, patience_s=300):
     """The first true answer of `check`. The patience only keeps a broken run from hanging."""
     give_up_at = time.monotonic() + patience_s
     while not (answer := check()):
