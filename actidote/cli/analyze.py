@@ -1,6 +1,8 @@
 """`actidote analyze`."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
@@ -64,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     _keep_freed_memory()
+    atexit.register(gc.freeze)  # Spares the interpreter its last searches for garbage.
     subject, options = _subject(args), read_options(args)
     zone = ZoneInfo(options.timezone or "UTC")
     result: dict[str, list[Any]] = {"warnings": [], "days": []}

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analytics.signal.windows import Mask
@@ -69,7 +68,8 @@ _CHANGE = [  # From a row's state to a column's, in natural logarithms of the od
 _IN_A_GAP = 750  # How well any state but the first explains a second with no sensor, so that a brief gap ends nothing.
 _SURELY_RESTING = 80
 _SCALE = 64  # Scores are whole numbers, so that no rounding depends on how a span was cut.
-_BLOCK_S, _MARGIN_S = 120, 360
+_BLOCK_S = 120
+_MARGIN_S = 3 * _BLOCK_S
 REACH_S = _BLOCK_S + _MARGIN_S
 
 
@@ -85,9 +85,10 @@ def states(start_s: int, votes: Mapping[str, Votes]) -> NDArray[np.uint8]:
     padded[:] = _gap()
     padded[:, _MARGIN_S + lead :][:, :seconds] = scores
     wanted = np.logical_or.reduce(np.pad(heard, padding).reshape(-1, _BLOCK_S), axis=1)
-    windows = sliding_window_view(padded, _BLOCK_S + 2 * _MARGIN_S, axis=1)[:, ::_BLOCK_S]
+    blocks = padded.reshape(len(State), -1, _BLOCK_S).transpose(2, 0, 1).copy()
+    around = [blocks.take(np.flatnonzero(wanted) + on, axis=2) for on in range(2 * _MARGIN_S // _BLOCK_S + 1)]
     found = np.zeros((len(wanted), _BLOCK_S), np.uint8)
-    found[wanted] = _likeliest(np.ascontiguousarray(windows[:, wanted].transpose(2, 0, 1))).T
+    found[wanted] = _likeliest(np.concatenate(around)).T
     return found.ravel()[lead : lead + seconds]
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from onnx import ModelProto, helper, numpy_helper
 from skl2onnx import to_onnx
 from skl2onnx.common.data_types import FloatTensorType
 from sklearn.neural_network import MLPClassifier
@@ -52,4 +53,16 @@ def fit(placement: str, rows: Corpus, seed: int) -> bytes:
     inputs = [("features", FloatTensorType([None, rows.features.shape[1]]))]
     model = to_onnx(network(placement, rows, seed), initial_types=inputs, options={"zipmap": False}, target_opset=17)
     model.graph.name = placement  # It would be a random one, and the same seed must give the same bytes.
-    return model.SerializeToString()
+    return _with_plain_scaling(model).SerializeToString()
+
+
+def _with_plain_scaling(model: ModelProto) -> ModelProto:
+    """The same arithmetic: onnxruntime takes longer over its `Scaler` than over all the layers."""
+    graph, scaler = model.graph, model.graph.node[0]
+    graph.initializer.extend(
+        numpy_helper.from_array(np.array(each.floats, np.float32), each.name) for each in scaler.attribute
+    )
+    scaling = helper.make_node("Mul", ["centred", "scale"], scaler.output)
+    scaler.CopyFrom(helper.make_node("Sub", ["features", "offset"], ["centred"]))
+    graph.node.insert(1, scaling)
+    return model
