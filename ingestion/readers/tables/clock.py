@@ -64,6 +64,8 @@ class Clock:
         if self._steadier:
             self._steady(time_us, self._steadier.numbers_us(batch[self._steadier.index]))
         sound = time_us != NO_TIME
+        if sound.all():
+            return self._continuation.apply(time_us)
         time_us[sound] = self._continuation.apply(time_us[sound])
         return time_us
 

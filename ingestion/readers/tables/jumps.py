@@ -59,10 +59,10 @@ class Continuation:
             return time_us
         if self._first_us is None:
             self._first_us = self._last_us = int(time_us[0])
-        steps_us = np.diff(time_us, prepend=self._last_us)
-        self._last_us = int(time_us[-1])
-        if not self._shift_us and steps_us.min() >= 0:
+        before_us, self._last_us = self._last_us, int(time_us[-1])
+        if not self._shift_us and time_us[0] >= before_us and (time_us[1:] >= time_us[:-1]).all():
             return time_us
+        steps_us = np.diff(time_us, prepend=before_us)
         shifts_us = np.zeros(len(time_us), np.int64)
         shifts_us[0] = self._shift_us
         for index in np.flatnonzero(steps_us < -US_PER_S // 2):
