@@ -92,6 +92,8 @@ def number(text: str, mark: str = ".") -> float:
 
 def floats(column: pa.Array, mark: str = ".", junk: float = math.nan) -> NDArray[np.float64]:
     """As `float` of each cell: NaN for a missing value, and `junk` for other text."""
+    if pa.types.is_float32(column.type):  # NumPy widens it several times faster than Arrow.
+        return to_numpy(column, np.float32, math.nan).astype(np.float64)
     if not pa.types.is_string(column.type):
         return to_numpy(column.cast(pa.float64(), safe=False), np.float64, math.nan)
     texts = column
