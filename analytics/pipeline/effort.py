@@ -110,10 +110,10 @@ def _from_power(evidence: Evidence, labelled: Labelled, subject: Subject, unload
         spent = power.work_kcal_min(level_w, power.slope_power_w(speed_m_s, labelled.grade, mass_kg))
         return unloaded + window_mean(spent * ~labelled.coasting, among, *work.WINDOW_S)
 
-    if (frame := labelled.propelling & labelled.worn["chair"]).any():
+    if ((frame := labelled.propelling & labelled.worn["chair"]) & wanted).any():
         level_w = mass_kg * work.frame_power_w_kg(work.frame_features(evidence, frame & ~labelled.coasting))
         yield methods.POWER_FRAME, frame & wanted, kcal_min(frame, level_w, power.SLOPE_SPEED_M_S)
-    if (wheel := labelled.propelling & labelled.worn["wheel"]).any():
+    if ((wheel := labelled.propelling & labelled.worn["wheel"]) & wanted).any():
         level_w, speed_m_s = work.wheel_power_w(evidence, subject), work.wheel_speed_m_s(evidence, subject)
         yield methods.POWER_WHEEL, wheel & wanted, kcal_min(wheel, level_w, speed_m_s)
 
