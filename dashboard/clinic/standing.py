@@ -43,7 +43,7 @@ class Standing:
     progress: goals.Progress
     alerts: list[Alert]
     has_device: bool
-    silent_for: timedelta | None  # Since a device last called, or a file was last uploaded.
+    silent_for: timedelta | None  # Since a device last sent samples, or a file was last uploaded.
     week_days: Sequence[goals.Effort] = ()  # Those behind `progress`.
     week_before: goals.Progress | None = None
     measured_differently: bool = False  # So that a change cannot be judged.
