@@ -5,6 +5,8 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -24,6 +26,8 @@ from ingestion.samples import HOUR_S, UNUSED, Spool, SpooledSamples
 
 Tell = Callable[[float | None], object]  # Is given how far the work is, from 0 to 1, and may end it by raising.
 _READ = 0.5  # The share of the work that comes before the first hour is written.
+_REMEMBERED_FILES = 8  # A live minute's hour and the one before, of a phone and its watch.
+_recent: ContextVar[dict[str, Stream] | None] = ContextVar("recent", default=None)
 
 
 class Hour(NamedTuple):
@@ -87,16 +91,38 @@ def followed(reading: Reading, tell: Tell) -> Iterator[Stream]:
         yield block
 
 
+@contextmanager
+def remembering() -> Iterator[None]:
+    """Meanwhile this thread reads no file again that it has just written or read. Stored files never change."""
+    before = _recent.set({})
+    try:
+        yield
+    finally:
+        _recent.reset(before)
+
+
 def save_samples(files: NewFiles, stream: Stream) -> tuple[str, int]:
     """The path, and the size in bytes."""
-    content = to_parquet(rounded(stream))
-    return files.save(ContentFile(content), ".parquet"), len(content)
+    content = to_parquet(stream := rounded(stream))
+    path = files.save(ContentFile(content), ".parquet")
+    _remember(path, stream)
+    return path, len(content)
 
 
 def load_samples(path: str, sensor: Sensor, on_watch: bool = False) -> Stream:
     """Those of version 1 are rounded here, to match later ones."""
-    with default_storage.open(path) as file:
-        return rounded(from_parquet(file.read(), sensor, on_watch))
+    if (stream := (_recent.get() or {}).get(path)) is None:
+        with default_storage.open(path) as file:
+            stream = rounded(from_parquet(file.read(), sensor))
+    _remember(path, stream)
+    return replace(stream, on_watch=on_watch)
+
+
+def _remember(path: str, stream: Stream) -> None:
+    if (recent := _recent.get()) is not None:
+        recent[path] = recent.pop(path, stream)
+        if len(recent) > _REMEMBERED_FILES:
+            del recent[next(iter(recent))]
 
 
 def _as_they_came(spool: Spool) -> list[Hour]:

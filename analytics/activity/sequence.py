@@ -140,8 +140,8 @@ def _likeliest(best: NDArray[np.int32]) -> NDArray[np.uint8]:
     cost = np.array(_CHANGE, np.int32) * -_SCALE
     change = np.repeat(cost[:, :, None], best.shape[2], axis=2)
     ways = np.empty_like(change)
-    for second in range(1, len(best)):
-        best[second] += np.maximum.reduce(np.add(best[second - 1, :, None], change, out=ways))
+    for before, now in zip(best[:-1, :, None], best[1:], strict=True):
+        now += np.maximum.reduce(np.add(before, change, ways))
     path = np.empty((len(best), best.shape[2]), np.uint8)
     path[-1] = best[-1].argmax(axis=0)
     for second in range(len(best) - 2, _MARGIN_S - 1, -1):

@@ -8,30 +8,46 @@ from analytics.energy.subject import Subject
 from analytics.pipeline.effort import effort
 from analytics.pipeline.evidence import Evidence
 from analytics.pipeline.heart import with_unseen_effort
-from analytics.pipeline.labels import label, push_times_us
+from analytics.pipeline.labels import Labelled, covered_by, label, push_times_us, worn_sensors
 from analytics.pipeline.plan import BUILT_IN, Plan
-from analytics.signal import sleep, wear
+from analytics.signal import sleep, slope, wear
 from analytics.signal.windows import Mask
 from analytics.timeline.bouts import bout_starts
 from analytics.timeline.seconds import Activity, Mark, Timeline
 
 # Wear looks furthest. The sequence model looks around its answer, and heart rate, bouts and energy around that.
-EVIDENCE_REACH_S = wear.REACH_S + sequence.REACH_S + 300
-_COVER = ("chair_covered", "wrist_covered", "wheel_activity", "force_covered")
+_AROUND_WEAR_S = sequence.REACH_S + 300
+EVIDENCE_REACH_S = wear.REACH_S + _AROUND_WEAR_S
+_LABELS_REACH_S = slope.REACH_S + _AROUND_WEAR_S  # Of all the steps after wear.
 
 
 def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, plan: Plan = BUILT_IN) -> Timeline:
     """The timeline of a span, from evidence that reaches `EVIDENCE_REACH_S` beyond it; what it lacks is absent."""
     evidence = _spanning(evidence, start_s - EVIDENCE_REACH_S, end_s + EVIDENCE_REACH_S, plan)
-    inside = slice(EVIDENCE_REACH_S, EVIDENCE_REACH_S + end_s - start_s)
-    rows = Timeline.absent(start_s, end_s).rows
-    heart_rate = evidence.columns["heart_rate_bpm"][inside]
-    rows["heart_rate_bpm"] = np.where(heart_rate > 0, heart_rate, np.nan)
-    rows["marks"] = evidence.columns["faulty"][inside] * np.uint8(Mark.FAULTY.value)
-    by_heart = subject.flex_heart_rate_bpm is not None and heart_rate.any()
-    if not by_heart and not any(evidence.columns[name][inside].any() for name in _COVER):
-        return Timeline(start_s, rows, np.empty(0, np.int64))
-    labelled = with_unseen_effort(label(evidence, plan), evidence, subject)
+    own, timeline = evidence.between(start_s, end_s), Timeline.absent(start_s, end_s)
+    heart_rate = own.columns["heart_rate_bpm"]
+    timeline.rows["heart_rate_bpm"] = np.where(heart_rate > 0, heart_rate, np.nan)
+    timeline.rows["marks"] = own.columns["faulty"] * np.uint8(Mark.FAULTY.value)
+    if not _heard(own, subject).any():
+        return timeline
+    near = evidence.between(start_s - _LABELS_REACH_S, end_s + _LABELS_REACH_S)
+    first_s, last_s = (near.start_s + np.flatnonzero(_heard(near, subject))[[0, -1]]).tolist()
+    near, seconds = near.between(first_s, last_s + 1), slice(first_s - evidence.start_s, last_s + 1 - evidence.start_s)
+    worn = {sensor: mask[seconds] for sensor, mask in worn_sensors(evidence).items()}
+    labelled = with_unseen_effort(label(near, plan, worn), near, subject)
+    names = _fill(timeline.between(near.start_s, near.end_s), near, labelled, subject, plan)
+    return Timeline(start_s, timeline.rows, push_times_us(near, labelled), names).between(start_s, end_s)
+
+
+def _heard(evidence: Evidence, subject: Subject) -> Mask:
+    """The seconds in which a sensor can say what the person does."""
+    by_heart = (evidence.columns["heart_rate_bpm"] > 0) & (subject.flex_heart_rate_bpm is not None)
+    return np.any([by_heart, *covered_by(evidence).values()], axis=0)
+
+
+def _fill(into: Timeline, evidence: Evidence, labelled: Labelled, subject: Subject, plan: Plan) -> tuple[str, ...]:
+    """Writes the rows of a span within the evidence, and returns the names that their numbers stand for."""
+    rows, inside = into.rows, slice(into.start_s - evidence.start_s, into.end_s - evidence.start_s)
     spent = effort(evidence, labelled, subject, plan)
     marks = {
         Mark.BOUT_START: bout_starts(labelled.propelling),
@@ -57,7 +73,7 @@ def interpret(evidence: Evidence, start_s: int, end_s: int, subject: Subject, pl
         for model, banded in spent.banded_by.items()
     }
     rows["classifier"] = _numbered(classifiers, inside, names)
-    return Timeline(start_s, rows, push_times_us(evidence, labelled), tuple(names)).between(start_s, end_s)
+    return tuple(names)
 
 
 def _spanning(evidence: Evidence, start_s: int, end_s: int, plan: Plan) -> Evidence:

@@ -19,6 +19,7 @@ from ingestion.readers.streams import US_PER_S
 
 WHEEL_RULE = "wheel_rule"
 FORCE_RULE = "force_rule"
+_COVER = {"chair": "chair_covered", "wrist": "wrist_covered", "wheel": "wheel_activity", "force": "force_covered"}
 _NOT_IN_A_LABORATORY = (Activity.VEHICLE, Activity.WALKING)  # No trained model overrules these.
 _TURNING_RAD_S = 0.05
 _LONGEST_COAST_S = 3
@@ -49,15 +50,22 @@ class Labelled:
         return self.propelling | (self.activity == Activity.ARM_ACTIVITY) | (self.activity == Activity.WALKING)
 
 
-def label(evidence: Evidence, plan: Plan) -> Labelled:
-    covered = {sensor: evidence.columns[f"{sensor}_covered"] > 0 for sensor in ("chair", "wrist", "force")}
-    covered["wheel"] = evidence.columns["wheel_activity"] > 0
-    gripping = _gripping(evidence, covered["force"])
-    worn = {
-        sensor: is_worn(evidence, covered[sensor]) if covered[sensor].any() else covered[sensor]
-        for sensor, is_worn in _WORN.items()
+def worn_sensors(evidence: Evidence) -> dict[str, Mask]:
+    """The one step that looks as far as `wear.REACH_S`."""
+    return {
+        sensor: _WORN[sensor](evidence, covered) if covered.any() else covered
+        for sensor, covered in covered_by(evidence).items()
     }
-    worn["force"] = wear.occupied(covered["force"], gripping)
+
+
+def covered_by(evidence: Evidence) -> dict[str, Mask]:
+    return {sensor: evidence.columns[column] > 0 for sensor, column in _COVER.items()}
+
+
+def label(evidence: Evidence, plan: Plan, worn: dict[str, Mask] | None = None) -> Labelled:
+    """`worn` is what `worn_sensors` found for these seconds in longer evidence."""
+    covered, worn = covered_by(evidence), worn or worn_sensors(evidence)
+    gripping = _gripping(evidence, covered["force"])
     activity, coasting = fusion.decide(evidence.start_s, _votes(evidence, worn))
     activity[worn["force"] & (activity == Activity.ABSENT)] = Activity.REST
     activity[gripping], coasting[gripping] = Activity.PROPULSION, False
@@ -108,7 +116,11 @@ def _wheel_worn(evidence: Evidence, covered: Mask) -> Mask:
     return wear.occupied(covered, turns | lasting(evidence.columns["wheel_carried"] > MOST_VOTES, _SHORTEST_MOVE_S))
 
 
-_WORN = {"chair": _chair_worn, "wrist": _wrist_worn, "wheel": _wheel_worn}
+def _force_worn(evidence: Evidence, covered: Mask) -> Mask:
+    return wear.occupied(covered, _gripping(evidence, covered))
+
+
+_WORN = {"chair": _chair_worn, "wrist": _wrist_worn, "wheel": _wheel_worn, "force": _force_worn}
 
 
 def _votes(evidence: Evidence, worn: dict[str, Mask]) -> dict[str, Votes]:

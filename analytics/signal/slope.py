@@ -18,6 +18,7 @@ _AXIS_REACH_S = 240
 _OVER_SWERVING = 1.3
 _CLEAR_START_M_S = 0.4
 _CLEAR_SKEW = 1.0  # The drive is briefer and harder than the coast, though not in every style, nor on a hill.
+REACH_S = _LEVEL_REACH_S + 60  # With the stops that give the level, and the shortest climb.
 
 
 def climbing(

@@ -2,13 +2,15 @@
 
 from datetime import timedelta
 from itertools import groupby
+from typing import Any
 
 from django.utils import timezone
+from numpy.typing import NDArray
 
 from analytics.models import EvidenceTile
 from analytics.pipeline.evidence import Evidence
 from analytics.pipeline.measure import measure
-from analytics.pipeline.plan import SAMPLE_REACH_S
+from analytics.pipeline.plan import BUILT_IN, SAMPLE_REACH_S
 from analytics.setups import Setup
 from analytics.timeline.packing import pack, unpack
 from ingestion.parts import StoredSamples
@@ -35,27 +37,33 @@ def evidence_for(
     starts = range(start_s - start_s % TILE_S, end_s, TILE_S)
     tiles = EvidenceTile.objects.filter(person_id=person_id, setup=setup.digest, start_s__range=(starts[0], starts[-1]))
     kept = dict(tiles.values_list("start_s", "evidence"))
-    pieces, new = [], []
+    whole, new = Evidence.absent(starts[0], starts[-1] + TILE_S, setup.plan), []
     for is_kept, group in groupby(starts, kept.__contains__):
         run = list(group)
         if is_kept:
-            pieces += [_unpacked(tile_s, kept[tile_s]) for tile_s in run]
-            continue
-        pieces.append(measure(samples, run[0], run[-1] + TILE_S, setup.subject, setup.plan))
-        for tile_s in run:
+            for tile_s in run:
+                _write(whole, tile_s, unpack(kept[tile_s])[1])
+        elif near := [s for s in run if samples.any_between(s - SAMPLE_REACH_S, s + TILE_S + SAMPLE_REACH_S)]:
+            measured = measure(samples, near[0], near[-1] + TILE_S, setup.subject, setup.plan)
+            _write(whole, near[0], _columns(measured))
             # The newest tiles are left out, since the next message would drop them.
-            is_near = samples.any_between(tile_s - SAMPLE_REACH_S, tile_s + TILE_S + SAMPLE_REACH_S)
-            if is_near and tile_s + TILE_S + SAMPLE_REACH_S <= samples.end_s:
-                packed = _packed(pieces[-1].between(tile_s, tile_s + TILE_S))
+            for tile_s in (s for s in near if s + TILE_S + SAMPLE_REACH_S <= samples.end_s):
+                packed = pack({}, _columns(measured.between(tile_s, tile_s + TILE_S)))
                 new.append(EvidenceTile(person_id=person_id, start_s=tile_s, setup=setup.digest, evidence=packed))
-    return Evidence.concatenate(pieces), new
+    return whole, new
 
 
-def _packed(evidence: Evidence) -> bytes:
-    return pack({}, evidence.columns | {_PUSHES + sensor: times for sensor, times in evidence.push_times_us.items()})
+def _columns(evidence: Evidence) -> dict[str, NDArray[Any]]:
+    """Without those of absent sensors, which are most."""
+    absent = Evidence.absent(0, 1, BUILT_IN).columns
+    said = {name: column for name, column in evidence.columns.items() if name not in absent or column.any()}
+    return said | {_PUSHES + sensor: times for sensor, times in evidence.push_times_us.items() if len(times)}
 
 
-def _unpacked(start_s: int, packed: bytes | memoryview) -> Evidence:
-    columns = unpack(packed)[1]
-    pushes = {name.removeprefix(_PUSHES): columns.pop(name) for name in list(columns) if name.startswith(_PUSHES)}
-    return Evidence(start_s, columns, pushes)
+def _write(into: Evidence, start_s: int, columns: dict[str, NDArray[Any]]) -> None:
+    at = start_s - into.start_s
+    for name, column in columns.items():
+        if name.startswith(_PUSHES):
+            into.add_pushes(name.removeprefix(_PUSHES), column)
+        else:
+            into.columns[name][at : at + len(column)] = column

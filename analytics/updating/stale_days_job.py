@@ -12,12 +12,14 @@ from ingestion import jobs
 from ingestion.compaction import compact
 from ingestion.models import StaleSpan
 from ingestion.stale import LONGEST_SPAN_S, NEAR_S, ask_for_analysis
+from ingestion.storing import remembering
 
 _TURN_S = 2  # After this long the job goes to the back of the queue, so that a year of days holds nobody up.
 _SPANS_AT_ONCE = 100
 _SPAN_TRIES = jobs.MOST_TRIES - 1  # The job's last try sets a deadly span aside, and goes on with the others.
 
 
+@remembering()
 def run(claim: jobs.Claim) -> None:
     turn_ends = time.monotonic() + _TURN_S
     if compact(claim):
@@ -68,5 +70,4 @@ def _work_off(claim: jobs.Claim, person: User, spans: list[StaleSpan]) -> None:
         reason = jobs.log_failure(f"Analysis of person {person.pk}", error)
         rows.filter(tries__gte=_SPAN_TRIES).update(error=reason)
     else:
-        with claim.guard():
-            rows.delete()
+        rows.delete()  # Their results were stored under the claim, whoever holds it by now.

@@ -104,6 +104,26 @@ def test_a_timeline_is_the_same_from_any_evidence_that_reaches_far_enough(aftern
     np.testing.assert_array_equal(found.push_times_us, expected.push_times_us)
 
 
+@pytest.fixture(scope="module")
+def hilly():
+    steps = [Step(Activity.REST, 60), Step(Activity.PROPULSION, 100), Step(Activity.PROPULSION_UPHILL, 1950)]
+    simulation = simulate(steps * 2, FIRST_S)
+    samples = SpooledSamples.of(streams_of(simulation, [("chair", "acceleration", 30)]))
+    evidence = measure(samples, FIRST_S, simulation.end_s, PERSON)
+    return evidence, interpret(evidence, FIRST_S, simulation.end_s, PERSON)
+
+
+@settings(max_examples=10, **SEEDED)
+@given(at=st.integers(0, 4000))
+def test_a_climb_is_judged_by_the_same_distant_stop_in_any_span(hilly, at):
+    evidence, timeline = hilly
+    found = interpret(evidence, FIRST_S + at, FIRST_S + at + 200, PERSON)
+    expected = timeline.between(found.start_s, found.end_s)
+    assert Activity.PROPULSION_UPHILL in timeline.rows["activity"]
+    for column in ("activity", "kcal_min"):
+        np.testing.assert_array_equal(found.rows[column], expected.rows[column], err_msg=column)
+
+
 def test_only_adjacent_evidence_is_joined():
     with pytest.raises(ValueError, match="adjacent"):
         Evidence.concatenate([Evidence.absent(0, 10, Plan()), Evidence.absent(11, 20, Plan())])
