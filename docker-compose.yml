@@ -38,9 +38,13 @@ x-celery: &celery
     start_period: 2m
 
 services:
-  web:  # Pages and phones.
+  web:  # Pages and the API.
     <<: *web
     command: gunicorn --config python:actidote.gunicorn_config
+
+  live:  # Sensor Logger's messages, many to a commit.
+    <<: *web
+    command: python -m actidote.live --host 0.0.0.0 --port 8000
 
   uploads:  # Whole files, however slow or large, so that they hold up no phone and no page.
     <<: *web
@@ -49,21 +53,21 @@ services:
 
   worker:  # Days. On a busy machine requests come first: the usual share is 1024.
     <<: *celery
-    cpu_shares: 512
+    cpu_shares: 256
     command: >-
       celery -A actidote worker --hostname worker@%h --queues days,upkeep
       --concurrency ${ACTIDOTE_WORKER_PROCESSES:-2} --without-gossip --without-mingle
 
   reader:  # Uploaded files.
     <<: *celery
-    cpu_shares: 256
+    cpu_shares: 128
     command: >-
       celery -A actidote worker --hostname reader@%h --queues files,upkeep
       --concurrency 2 --max-memory-per-child 600000 --without-gossip --without-mingle
 
   trainer:
     <<: *celery
-    cpu_shares: 128
+    cpu_shares: 64
     command: >-
       celery -A actidote worker --hostname trainer@%h --queues training
       --concurrency 1 --max-tasks-per-child 1 --without-gossip --without-mingle
@@ -105,10 +109,11 @@ services:
     build: {context: ., target: proxy}
     command: caddy run --config /etc/caddy/Caddyfile --adapter caddyfile
     environment:
+      GOGC: "400"  # Some tens of MB more, for less collecting.
       ACTIDOTE_URL: ${ACTIDOTE_URL:?Set it in .env}
     ports: ["80:80", "443:443"]
     volumes: ["certificates:/data"]
-    depends_on: [web, uploads]
+    depends_on: [web, live, uploads]
     healthcheck:
       test: ["CMD", "nc", "-z", "127.0.0.1", "443"]
       interval: 20s

@@ -6,11 +6,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
-from ingestion.api.conventions import MAX_BODY_BYTES
+from ingestion.api.conventions import MAX_BODY_BYTES, STALLED_AFTER_S
 from ingestion.readers.errors import OverLimit
 from ingestion.readers.limits import check_upload, size_text
 
-STALLED_AFTER_S = 30  # A phone that has lost its signal then gives its thread back.
 HEARD_OUT_BYTES, _HEARD_OUT_PAUSE_S = 4 * MAX_BODY_BYTES, 1
 _BLOCK_BYTES = 1 << 16
 

@@ -20,6 +20,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 import numpy as np
+import uvloop
 
 from benchmarks import phones
 from benchmarks.stack import Stack
@@ -231,7 +232,7 @@ def _report(step: Step, count: int, cpu_s: dict[str, float], seconds: float) -> 
     print(f"  other days at most {max(step.behind_s):.0f} s behind; a job waited at most {max(step.late_s):.1f} s")
     print(f"  of one core: {shares}; in all {sum(cpu_s.values()) / seconds:.0%}")
     each = {name: 1000 * used / max(len(step.answers_ms), 1) for name, used in cpu_s.items()}
-    parts = ", ".join(f"{name} {each[name]:.2f}" for name in ("web", "worker", "postgres"))
+    parts = ", ".join(f"{name} {each[name]:.2f}" for name in ("live", "web", "worker", "postgres", "proxy"))
     print(f"  CPU a message: {sum(each.values()):.2f} ms in all; {parts}")
     sys.stdout.flush()
 
@@ -256,7 +257,7 @@ def main() -> int:
         from ingestion.stale import ask_for_analysis
 
         load = Load(stack, (seconds + 2 * _LOOK_EVERY_S) * len(counts))
-        held = asyncio.run(_run(load, load.add_people(counts[-1]), counts, seconds, args.open))
+        held = uvloop.run(_run(load, load.add_people(counts[-1]), counts, seconds, args.open))
         for person in load.acknowledged:
             ask_for_analysis(person)
         eventually(lambda: not Job.objects.filter(failed_at=None).exists(), 300)

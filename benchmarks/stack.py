@@ -21,8 +21,9 @@ from tests.running.processes import ROOT, eventually, free_port
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 STORES = ("postgres", "redis")
-APPLICATION = ("web", "uploads", "worker", "reader", "trainer", "beat")
-_USUAL_PORTS = {"postgres": 5432, "redis": 6379, "web": 8000, "uploads": 8000, "proxy": 443}
+_SERVERS = ("web", "live", "uploads")
+APPLICATION = (*_SERVERS, "worker", "reader", "trainer", "beat")
+_USUAL_PORTS = {"postgres": 5432, "redis": 6379, "proxy": 443} | dict.fromkeys(_SERVERS, 8000)
 _USUAL_SHARES = 1024
 _NOT_INHERITED = ("ACTIDOTE_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "AWS_", "PG", "GUNICORN", "CELERY")
 _AS_POSTGRES: dict[str, Any] = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}
@@ -162,6 +163,7 @@ class Stack:
             own["GUNICORN_CMD_ARGS"] = f"--bind=127.0.0.1:{self.ports[name]}"
         if name == "proxy":
             own |= dict.fromkeys(("XDG_DATA_HOME", "XDG_CONFIG_HOME"), str(self.folder / "proxy"))
+            own["GOGC"] = COMPOSE[name]["environment"]["GOGC"]
         return self.env | own | self.own_env.get(name, {})
 
     def command(self, name: str) -> list[str]:
@@ -171,6 +173,8 @@ class Stack:
             return [*shlex.split(text), "-D", str(self.folder / "postgres"), "-h", "127.0.0.1", "-p", port, "-k", ""]
         if name == "redis":
             return [*shlex.split(text), "--bind", "127.0.0.1", "--port", port]
+        if name == "live":
+            return [*shlex.split(text), "--host", "127.0.0.1", "--port", port]
         if name == "proxy":
             text = text.replace("/etc/caddy/Caddyfile", str(self._caddyfile()))
         return shlex.split(text)
@@ -193,7 +197,7 @@ class Stack:
         for usual, here in {
             "admin off": "admin off\nauto_https off\nocsp_stapling off\ndefault_bind 127.0.0.1",
             "# For a certificate of your own: tls /data/site.crt /data/site.key": f"tls {self.certificate} {key}",
-            **{f"{name}:8000": self.address_of(name).removeprefix("http://") for name in ("web", "uploads")},
+            **{f"{name}:8000": self.address_of(name).removeprefix("http://") for name in _SERVERS},
         }.items():
             if usual not in text:
                 raise ValueError(f"deploy/Caddyfile no longer has {usual!r}")

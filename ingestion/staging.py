@@ -18,7 +18,7 @@ from ingestion.readers.errors import BadInput
 from ingestion.readers.sensorlogger import push
 from ingestion.repairing import SILENCE, unsettled
 from ingestion.samples import join
-from ingestion.stale import ask_for_analysis, ask_in_turn, keep_in_turn
+from ingestion.stale import ask_for_analysis, ask_in_turn, without_turn
 
 _PARTNER_WAIT = timedelta(days=2)
 _SOON_S = 1
@@ -101,7 +101,8 @@ def take_message(token: Token, body: bytes) -> str:
     [recording_id] = recordings_of([heard])
     if not heard.message.rows:  # A watch's samples come with only some of the messages.
         return NO_WATCH if heard.only_phone and not recording_id else ""
-    stage([(heard, recording_id or _open(token, heard.key, Recording.Kind.LIVE, token.placement)[0].pk)])
+    if stage([(heard, recording_id or _open(token, heard.key, Recording.Kind.LIVE, token.placement)[0].pk)]):
+        ask_in_turn(token.person_id)
     if not recording_id:
         ask_for_analysis(token.person_id, _SOON_S)
     advice = heard.message.advice
@@ -130,10 +131,13 @@ def recordings_of(heard: Sequence[Heard]) -> list[int | None]:
     return [found.get(row) for row in wanted]
 
 
-def stage(messages: Sequence[tuple[Heard, int]]) -> None:
-    """Commits them together, each to the recording of that id."""
+def stage(messages: Sequence[tuple[Heard, int]]) -> set[int]:
+    """Commits them together, each to the recording of that id. Returns the people whose turn must yet be asked for.
+
+    Their senders get no answer before that is done, so after a crash they send again.
+    """
     Batch.objects.bulk_create(Batch(recording_id=pk, payload=push.encode(each.message)) for each, pk in messages)
-    keep_in_turn([each.token.person_id for each, _ in messages])  # After a crash before this, they come again.
+    return without_turn({each.token.person_id for each, _ in messages})
 
 
 def _parsed(token: Token, body: bytes) -> push.Message:

@@ -1,7 +1,7 @@
 """Marking a person's time as owed a new analysis."""
 
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from django.conf import settings
 
@@ -44,7 +44,6 @@ def ask_in_turn(person_id: int) -> None:
     jobs.enqueue("analyse", person_id, person_id, delay_s, if_wanted_s=OPEN_DAY_DELAY_S)
 
 
-def keep_in_turn(person_ids: Collection[int]) -> None:
-    """Call once live samples are committed. It writes nothing for those who already wait for their turn."""
-    for person_id in set(person_ids) - jobs.due_within("analyse", person_ids, settings.ACTIDOTE_LIVE_DELAY_S):
-        ask_in_turn(person_id)
+def without_turn(person_ids: set[int]) -> set[int]:
+    """Call once live samples are committed. For the others nothing need be written."""
+    return person_ids - jobs.due_within("analyse", person_ids, settings.ACTIDOTE_LIVE_DELAY_S)

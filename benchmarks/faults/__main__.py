@@ -14,7 +14,7 @@ from tests.running.processes import eventually, free_port
 
 FULL = Form(phones=10, message_s=1, sending_s=45, outage_s=30, env={"ACTIDOTE_LIVE_DELAY_S": "30"})
 SHORT = Form(2, message_s=10, sending_s=2.4, outage_s=2, env={"ACTIDOTE_LEASE_S": "4", "ACTIDOTE_LIVE_DELAY_S": "0.5"})
-_SERVICES = ("web", "uploads", "worker", "reader", "beat")
+_SERVICES = ("web", "live", "uploads", "worker", "reader", "beat")
 
 
 def _compare(site: Installation, load: Load, undisturbed: list[object]) -> None:

@@ -57,14 +57,14 @@ def kill_a_worker(stack: Stack, load: Load) -> str:
 def kill_the_web_process(stack: Stack, load: Load) -> str:
     _freeze(stack, load, "uploads")
     token = phones.add_person("cut-off")[1]
-    with socket.create_connection(("127.0.0.1", stack.ports["web"])) as sender:
+    with socket.create_connection(("127.0.0.1", stack.ports["live"])) as sender:
         head = "POST /api/v1/sensor-logger/ HTTP/1.1\r\nHost: localhost\r\nX-Forwarded-Proto: https\r\n"
         sender.sendall(f'{head}Authorization: Bearer {token}\r\nContent-Length: 9000\r\n\r\n{{"payload": ['.encode())
-        stack.kill("web", "uploads")
+        stack.kill("web", "live", "uploads")
     time.sleep(load.form.outage_s / 2)
-    stack.start("web", "uploads")
+    stack.start("web", "live", "uploads")
     expect(load.devices[0].refusals, "no upload was cut off")
-    return "both web servers were killed, one with a file stored and not yet acknowledged"
+    return "the three web servers were killed, one with a file stored and not yet acknowledged"
 
 
 def stop_redis(stack: Stack, load: Load) -> str:

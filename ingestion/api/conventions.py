@@ -17,6 +17,7 @@ from ingestion.refusals import storage_refusal
 from ingestion.staging import Conflict
 
 MAX_BODY_BYTES = 16 * MIB  # Of a chunk or a live message.
+STALLED_AFTER_S = 30  # A phone that has lost its signal is then no longer waited for.
 _MEANINGS = {
     400: "The input is wrong; `detail` names the cause and the cure.",
     401: "The token is missing, unknown or revoked.",

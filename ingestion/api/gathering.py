@@ -1,8 +1,8 @@
-"""Work that the threads of one process hand in at about the same time, done together by the first of them."""
+"""Work that the requests of one event loop hand in at about the same time, done together on one thread."""
 
-import threading
+import asyncio
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
@@ -10,29 +10,30 @@ Result = TypeVar("Result")
 
 
 class Gathering(Generic[Item, Result]):
-    """It waits for `wait_s`, or until there are `enough` items.
+    """A round begins at most every `every_s`, so an item that comes alone does not wait, and a slow round is shared.
 
-    `work` gives one result for each item. What it raises is raised in each of their threads.
+    `work` gives one result for each item. What it raises is raised for each of them.
     """
 
-    def __init__(self, work: Callable[[Sequence[Item]], Sequence[Result]], wait_s: float, enough: int) -> None:
-        self._work, self._wait_s, self._enough = work, wait_s, enough
-        self._arrived = threading.Condition()
-        self._items: list[Item] = []
-        self._results: Future[Sequence[Result]] = Future()
+    def __init__(self, work: Callable[[Sequence[Item]], Sequence[Result]], every_s: float) -> None:
+        self._work, self._every_s = work, every_s
+        self._thread = ThreadPoolExecutor(1)
+        self._turn = asyncio.Lock()
+        self._began = -every_s
+        self._next: tuple[list[Item], asyncio.Task[Sequence[Result]]] | None = None
 
-    def do(self, item: Item) -> Result:
-        with self._arrived:
-            items, results, place = self._items, self._results, len(self._items)
-            items.append(item)
-            if place == 0:
-                self._arrived.wait_for(lambda: len(items) >= self._enough, self._wait_s)
-                self._items, self._results = [], Future()
-            elif len(items) == self._enough:
-                self._arrived.notify()
-        if place == 0:
-            try:
-                results.set_result(self._work(items))
-            except BaseException as error:
-                results.set_exception(error)
-        return results.result()[place]
+    async def do(self, item: Item) -> Result:
+        if self._next is None:
+            items: list[Item] = []
+            self._next = items, asyncio.create_task(self._round(items))
+        items, results = self._next
+        place = len(items)
+        items.append(item)
+        return (await asyncio.shield(results))[place]
+
+    async def _round(self, items: list[Item]) -> Sequence[Result]:
+        loop = asyncio.get_running_loop()
+        async with self._turn:
+            await asyncio.sleep(self._began + self._every_s - loop.time())
+            self._began, self._next = loop.time(), None
+            return await loop.run_in_executor(self._thread, self._work, items)

@@ -173,3 +173,31 @@ def test_any_payload_gives_finite_samples_or_a_clear_error(payload):
         assert "\n" not in str(error)
     else:
         assert all(np.isfinite(stream.values).all() for stream in decode(encode(parsed)).streams)
+
+
+AS_THE_APP_WRITES = st.fixed_dictionaries(
+    {
+        "name": st.sampled_from(["accelerometer", "gravity", "totalacceleration", "heart rate", "location", "test"]),
+        "time": st.integers(START_NS, START_NS + 10**8) | st.integers(),
+        "values": st.dictionaries(st.sampled_from(["x", "y", "z", "bpm"]), st.floats(-20, 90) | st.text(max_size=2)),
+    }
+)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.lists(AS_THE_APP_WRITES | st.builds(reading, st.just("gyroscope"), st.integers(0, 9)), min_size=1))
+def test_a_message_of_the_usual_shape_gives_what_it_would_in_any_other(payload):
+    def outcome(items):
+        try:
+            return encode(parse(json.dumps({"sessionId": "s", "messageId": 1, "payload": items}).encode(), None))
+        except BadInput as error:
+            return str(error)
+
+    assert outcome(payload) == outcome([*payload, None])
+
+
+@pytest.mark.parametrize("depth", [limits.MAX_JSON_DEPTH, 5000])
+def test_depth_is_limited_in_values_that_are_never_read(depth):
+    body = json.dumps({"sessionId": "s", "payload": [reading("location", x="here")]}).encode()
+    with pytest.raises(OverLimit):
+        parse(body.replace(b'"here"', b"[" * depth + b"]" * depth), None)

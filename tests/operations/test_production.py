@@ -13,7 +13,7 @@ import requests
 
 from ingestion.parquet import to_parquet
 from tests.factories import as_csv, outing
-from tests.platform.ways import analyzed, as_served, message
+from tests.platform.ways import analyzed, as_served, message, pieces
 from tests.running.processes import eventually, free_port
 
 pytestmark = pytest.mark.services
@@ -23,7 +23,7 @@ from actidote.cli.site import open_site
 open_site()
 from accounts import tokens
 from tests.conftest import make_person
-for name in ("files", "backup", "phone", "schema"):
+for name in ("files", "backup", "phone", "live", "schema"):
     person = make_person(name, mass_kg=75)
     print(name, tokens.issue(person, "chair", "android")[1], tokens.issue(person)[1])
 """
@@ -128,6 +128,15 @@ def test_stalled_uploads_hold_up_no_phone_and_no_page(stack):
         assert ask(stack, "GET", "/accounts/login/", timeout=25).status_code == 200
 
 
+def test_live_messages_are_taken_while_the_pages_are_down(stack):
+    device, read = stack.tokens["live"]
+    stack.kill("web")
+    for number, piece in enumerate(pieces(outing().rows(slice(1500)), 500)):
+        assert ask(stack, "POST", "/api/v1/sensor-logger/", device, json=message(piece, number)).json()["stored"]
+    stack.start("web")
+    assert days(stack, read)[0]["recorded_minutes"] == 1
+
+
 def test_a_body_without_a_length_is_taken(stack):
     device, read = stack.tokens["phone"]
     assert ask(stack, "POST", "/api/v1/sessions/", device, data=iter([b'{"id":', b'"s"}'])).status_code == 201
@@ -191,15 +200,17 @@ def test_no_log_holds_a_secret_even_when_things_fail(stack):
         "/accounts/password/reset/key/1-hushhush/",
         "/join/?key=hushhush",
     ]
-    with socket.create_connection(("127.0.0.1", stack.ports["web"])) as sender:
-        sender.sendall(f"POST {routes[0]}\r\n\r\n".encode())
-        assert b"400" in sender.recv(100)
-    for broken in ("postgres", "web"):
+    for server, line in [("web", f"POST {routes[0]}"), ("live", f"POST {routes[0]} HTTP/x")]:
+        with socket.create_connection(("127.0.0.1", stack.ports[server])) as sender:
+            sender.sendall(f"{line}\r\n\r\n".encode())
+            assert b"400" in sender.recv(100)
+    for broken in ("postgres", "web", "live"):
         stack.kill(broken)
-        statuses = {ask(stack, method, route).status_code for route in routes for method in ("GET", "POST")}
+        statuses = {ask(stack, method, route, data="{}").status_code for route in routes for method in ("GET", "POST")}
         assert 503 in statuses
     stack.start("postgres")
-    stack.start("web")
+    stack.start("web", "live")
+    assert "Invalid HTTP request" in stack.log("live") and "Answered 503" in stack.log("live")
     assert "Invalid request" in stack.log("web") and "Answered 503" in stack.log("web")
     secrets = ["hushhush", stack.env["ACTIDOTE_SECRET_KEY"], *(t for own in stack.tokens.values() for t in own)]
     for name in ("postgres", "redis", *stack.services):

@@ -1,51 +1,21 @@
-import json
-from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import numpy as np
 import pytest
-from django.db import OperationalError
 from django.test import Client
 from django.utils import timezone
 
-from accounts import tokens
 from accounts.models import User
 from analytics import results
 from analytics.upkeep import sweep
-from ingestion import jobs, staging
-from ingestion.api import short_way
-from ingestion.api.gathering import Gathering
-from ingestion.api.views import SensorLogger
+from ingestion import jobs
+from ingestion.files import DurableStorage
 from ingestion.models import Batch, Job, Recording
+from ingestion.parts import read_part
 from ingestion.readers.sensorlogger import push
-from ingestion.readers.streams import Stream
 from ingestion.stale import OPEN_DAY_DELAY_S, ask_for_analysis, ask_in_turn
-from tests.factories import bearer, outing
-from tests.platform.ways import DAYS, message, send
-
-CHAIR = outing()
-FIRST, SECOND = CHAIR.rows(slice(25)), CHAIR.rows(slice(25, 50))
-ROUTE = "sensor-logger/"
-
-
-def encoded(stream, number=1, **more):
-    return json.dumps(message(stream, number) | more).encode()
-
-
-@pytest.fixture
-def phone(person):
-    """The secret of a phone whose recording has begun, and is worked out."""
-    token, secret = tokens.issue(person, "chair", "android")
-    staging.take_message(token, encoded(FIRST, 0))
-    jobs.run_all()
-    person.tokens.update(last_contact_at=None, last_samples_at=None)
-    return secret
-
-
-@pytest.fixture
-def crowded(monkeypatch):
-    monkeypatch.setattr(short_way, "MANY_PHONES", 0)
-    monkeypatch.setattr(short_way, "GATHER_S", 0)
+from tests.factories import bearer
+from tests.platform.ways import DAYS, FIRST, SECOND, encoded, message, send
 
 
 @pytest.fixture
@@ -61,83 +31,9 @@ def long_turn(settings):
     settings.ACTIDOTE_LIVE_DELAY_S = 10**9
 
 
-def post(secret, body=None, **meta):
+def post(secret):
     headers = {"Authorization": secret}
-    return Client().post(f"/api/v1/{ROUTE}", body or encoded(SECOND), "application/json", headers=headers, **meta)
-
-
-def test_the_short_way_stores_and_answers_as_the_view_does(person, phone, request, monkeypatch):
-    usual = post(phone)
-    Job.objects.all().delete()
-    person.tokens.update(last_contact_at=None, last_samples_at=None)
-    request.getfixturevalue("crowded")
-    monkeypatch.delattr(SensorLogger, "post")
-    short = post(phone)
-    assert (short.status_code, short.content) == (200, usual.content)
-    assert dict(short.headers) == {name: value for name, value in usual.items() if name not in ("Allow", "Vary")}
-    first, second = Batch.objects.values_list("recording", "payload")
-    assert first == second and Job.objects.get().person == person
-    assert person.tokens.get().last_contact_at and person.tokens.get().last_samples_at
-
-
-def test_the_short_way_refuses_all_that_the_view_does(person, phone, crowded, settings):
-    late = Stream("acceleration", SECOND.time_us + 30 * 365 * 86400 * 10**6, SECOND.values)
-    assert post(phone, b"{").status_code == 400
-    assert post(phone, b"[" * 100).status_code == 413
-    assert "date and clock" in post(phone, encoded(late)).text
-    assert post(tokens.issue(person)[1]).status_code == post("adu_unknown").status_code == 499
-    assert post("").status_code == 401
-    settings.ALLOWED_HOSTS = ["testserver"]
-    assert post(phone, HTTP_HOST="elsewhere.example").status_code == 400
-    User.objects.update(is_active=False)
-    assert post(phone).status_code == 499
-    User.objects.update(is_active=True)
-    tokens.revoke(tokens.find(phone))
-    assert post(phone).status_code == 499
-    assert not Batch.objects.exists()
-
-
-def test_the_short_way_keeps_to_the_rate(phone, crowded, settings):
-    settings.ACTIDOTE_REQUEST_BURST, settings.ACTIDOTE_REQUESTS_PER_S = 2, 0.01
-    assert [post(phone).status_code for _ in range(3)] == [200, 200, 429]
-    assert Batch.objects.count() == 2
-
-
-def test_a_failed_commit_is_no_acknowledgement(phone, crowded, monkeypatch):
-    def fail(_):
-        raise OperationalError
-
-    monkeypatch.setattr(Batch.objects, "bulk_create", fail)
-    assert post(phone).status_code == 503
-
-
-def test_messages_stored_together_go_each_to_its_own_recording(person, other, phone, django_assert_max_num_queries):
-    token, theirs = tokens.issue(other, "chair", "android")
-    staging.take_message(token, encoded(FIRST, 0))
-    ask_in_turn(person.pk)
-    Batch.objects.all().delete()
-    body, begins = encoded(SECOND), encoded(SECOND, sessionId="new")
-    together = [(phone, b"{"), (theirs, body), ("adu_gone", body), (phone, begins), *[(phone, body)] * 10]
-    with django_assert_max_num_queries(5):
-        assert short_way._store_usual(together) == [False, True, False, False, *[True] * 10]
-    assert [batch.recording.person for batch in Batch.objects.order_by("pk")] == [other, *[person] * 10]
-
-
-def test_threads_that_meet_share_the_work_and_get_their_own_results():
-    groups = []
-
-    def double(items):
-        groups.append(len(items))
-        return [2 * item for item in items]
-
-    gathering = Gathering(double, 300, enough=8)
-    with ThreadPoolExecutor(8) as pool:
-        assert list(pool.map(gathering.do, range(8))) == list(range(0, 16, 2))
-    assert groups == [8]
-    gathering = Gathering(double, 0, enough=8)
-    with pytest.raises(TypeError):
-        gathering.do(None)
-    assert gathering.do(4) == 8
+    return Client().post("/api/v1/sensor-logger/", encoded(SECOND), "application/json", headers=headers)
 
 
 def test_motion_and_gravity_beside_the_total_are_not_staged():
@@ -209,3 +105,13 @@ def test_a_recording_whose_messages_wait_for_their_turn_is_not_silent(phone):
     Recording.objects.update(received_at=timezone.now() - timedelta(minutes=4))
     sweep()
     assert Recording.objects.get().state == "open"
+
+
+def test_a_live_turn_opens_its_hour_once_and_remembers_nothing_afterwards(person, phone, monkeypatch):
+    opened, really_open = [], DurableStorage.open
+    monkeypatch.setattr(DurableStorage, "open", lambda own, path: opened.append(path) or really_open(own, path))
+    before = person.parts.get().path
+    post(phone)
+    jobs.run_all()
+    assert opened == [before]
+    assert len(read_part(part := person.parts.get())) == len(FIRST) + len(SECOND) and opened == [before, part.path]

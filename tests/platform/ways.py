@@ -7,10 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from actidote.cli.main import main
 from ingestion import jobs
-from tests.factories import as_columns, as_csv, bearer
+from tests.factories import as_columns, as_csv, bearer, outing
 
 DAYS = "/api/v1/people/me/days/?from=2020-01-01&to=2027-01-01"
 NO_WATCH = {"watch": None, "watch_heart_rate": None, "watch_workouts": []}
+FIRST, SECOND = map(outing().rows, (slice(25), slice(25, 50)))  # Two live messages' samples.
 
 
 def upload(client, headers, content, **fields):
@@ -36,6 +37,10 @@ def message(stream, number=0, extra=()):
         {"name": "totalacceleration", "time": t * 1000, "values": dict(zip("xyz", v, strict=True))} for t, v in rows
     ]
     return {"messageId": number, "sessionId": "run-1", "deviceId": "phone", "payload": [*items, *extra]}
+
+
+def encoded(stream, number=1, **more):
+    return json.dumps(message(stream, number) | more).encode()
 
 
 def watch_items(stream):

@@ -4,15 +4,13 @@ import struct
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
 
 import numpy as np
-import orjson
 
-from ingestion.readers.common.json_nesting import Nesting
 from ingestion.readers.errors import BadInput
 from ingestion.readers.sensorlogger import sources
+from ingestion.readers.sensorlogger.envelope import CURE, Envelope, open_envelope
 from ingestion.readers.sensorlogger.sources import Kind, Rows, Signs, Source
 from ingestion.readers.streams import Stream
 
@@ -21,7 +19,6 @@ MAX_ID_LENGTH = 128
 _VERSION = 1
 _HEAD = struct.Struct("<BBqH")  # Version, signs, message id or -1, bytes of the session id.
 _ROWS_HEAD = struct.Struct("<B?I")  # Kind, on the watch, rows.
-_CURE = "In Sensor Logger, switch on HTTP Push and give it this address."
 
 
 class NoSoundReading(BadInput):
@@ -58,64 +55,44 @@ class Message:
 
 def parse(body: bytes, platform: str | None) -> Message:
     """One POST body. `platform` is android, ios, or None to go by the data."""
-    document = _document(body)
-    readings = _by_name(document["payload"])
-    offered, outranked = _rows_of(readings)
+    envelope = open_envelope(body)
+    names = [name for name in envelope.names if len(name) <= sources.MAX_NAME_LENGTH]
+    offered, outranked = _rows_of(envelope, names)
     pieces = [rows for rows in offered if len(rows)]
     if not pieces and any(rows.source.kind != Kind.HEART_RATE for rows in offered):
         raise NoSoundReading(
             "No reading in the message has values and a time in nanoseconds since 1970. Check the phone's date."
         )
-    session_id, message_id = document.get("sessionId"), document.get("messageId")
+    session_id, message_id = envelope.session_id, envelope.message_id
     if type(session_id) is int:
         session_id = str(session_id)
     if not (isinstance(session_id, str) and 0 < len(session_id) <= MAX_ID_LENGTH and session_id.isprintable()):
         if pieces:
-            raise BadInput(f"The message has no sessionId of up to {MAX_ID_LENGTH} characters. {_CURE}")
+            raise BadInput(f"The message has no sessionId of up to {MAX_ID_LENGTH} characters. {CURE}")
         session_id = ""
     if type(message_id) is not int or not 0 <= message_id < 2**63:
         message_id = None
-    is_test = not pieces and "test" in map(sources.plain_name, readings)
+    is_test = not pieces and "test" in map(sources.plain_name, names)
     rows = _by_source(pieces) | {source: Rows.empty(source) for source in outranked}
     return Message(session_id, message_id, is_test, rows, sources.signs_of(platform))
 
 
-def _rows_of(readings: dict[str, list[dict[str, Any]]]) -> tuple[list[Rows], set[Source]]:
+def _rows_of(envelope: Envelope, names: list[str]) -> tuple[list[Rows], set[Source]]:
     """Also the sources left unread. Beside total acceleration, motion and gravity are never used."""
     offered: list[Rows] = []
     outranked: set[Source] = set()
-    for name in sorted(filter(sources.fields_of, readings), key=_is_motion_or_gravity):
+    for name in sorted(filter(sources.fields_of, names), key=_is_motion_or_gravity):
         whole = {rows.source.on_watch for rows in offered if rows.source.kind == Kind.TOTAL and len(rows)}
         if _is_motion_or_gravity(name) and all(source.on_watch in whole for source in sources.fields_of(name)):
             outranked.update(sources.fields_of(name))
         else:
-            offered += sources.from_readings(name, readings[name])
+            offered += sources.from_columns(name, *envelope.columns(name))
     return offered, outranked
 
 
+@lru_cache(maxsize=256)
 def _is_motion_or_gravity(name: str) -> bool:
     return all(source.kind in (Kind.MOTION, Kind.GRAVITY) for source in sources.fields_of(name))
-
-
-def _document(body: bytes) -> dict[str, Any]:
-    Nesting().feed(body)
-    try:
-        document = orjson.loads(body.removeprefix(b"\xef\xbb\xbf"))
-    except orjson.JSONDecodeError:
-        raise BadInput(f"The message is not whole JSON. {_CURE}") from None
-    if not isinstance(document, dict) or not isinstance(document.get("payload"), list):
-        raise BadInput(f"The message has no payload list, so it is not Sensor Logger's. {_CURE}")
-    return document
-
-
-def _by_name(payload: list[Any]) -> dict[str, list[dict[str, Any]]]:
-    items: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for item in payload:
-        if type(item) is dict and type(name := item.get("name")) is str:
-            items[name].append(item)
-    if payload and not items:
-        raise BadInput(f"Nothing in the payload has a sensor's name, so it is not Sensor Logger's. {_CURE}")
-    return {name: named for name, named in items.items() if len(name) <= sources.MAX_NAME_LENGTH}
 
 
 def _by_source(pieces: Iterable[Rows]) -> dict[Source, Rows]:

@@ -50,6 +50,7 @@ PREFERENCE: dict[Sensor, tuple[Kind, ...]] = {
 SENSOR_OF: dict[Kind, Sensor] = {kind: sensor for sensor, kinds in PREFERENCE.items() for kind in kinds}
 NO_GRAVITY = "The acceleration has no gravity in it. In Sensor Logger, switch on Gravity as well as Accelerometer."
 
+_RANKED = [[Source(kind, on_watch) for kind in kinds] for on_watch in (False, True) for kinds in PREFERENCE.values()]
 _KINDS = {
     "totalacceleration": Kind.TOTAL,
     "accelerometer": Kind.MOTION,
@@ -118,11 +119,15 @@ def signs_shown(stated: Signs, raw: Rows | None) -> Signs:
 def choose(present: Collection[Source]) -> list[Source]:
     """The one source to use for each sensor of the phone and of the watch. Motion stands for motion plus gravity."""
     usable = {s for s in present if s.kind != Kind.MOTION or Source(Kind.GRAVITY, s.on_watch) in present}
-    ranked = ([Source(kind, on_watch) for kind in kinds] for on_watch in (False, True) for kinds in PREFERENCE.values())
-    return [best for rivals in ranked if (best := next((s for s in rivals if s in usable), None))]
+    return [best for rivals in _RANKED if (best := next((s for s in rivals if s in usable), None))]
 
 
 def lacks_gravity(present: Collection[Source]) -> bool:
+    return _lacks_gravity(frozenset(present))
+
+
+@lru_cache(maxsize=256)
+def _lacks_gravity(present: frozenset[Source]) -> bool:
     whole = {s.on_watch for s in choose(present) if SENSOR_OF[s.kind] == "acceleration"}
     return any(s.kind == Kind.MOTION and s.on_watch not in whole for s in present)
 
@@ -130,16 +135,24 @@ def lacks_gravity(present: Collection[Source]) -> bool:
 def sound_rows(source: Source, time_us: NDArray[np.int64], values: NDArray[np.floating]) -> Rows:
     """The rows whose time and values a working phone could have measured."""
     sound = (time_us >= EARLIEST_NS // 1000) & (time_us < _LATEST_NS // 1000)
-    sound &= np.all(np.abs(values) < _LARGEST_VALUE, axis=1)
+    sound &= (np.abs(values) < _LARGEST_VALUE).all(axis=1)
     if source.kind == Kind.HEART_RATE:
         sound &= values[:, 0] > 0
-    return Rows(source, time_us[sound], values[sound].astype(np.float32))
+    return Rows(source, time_us[sound], values.compress(sound, axis=0).astype(np.float32))
 
 
 def from_readings(name: str, readings: list[dict[str, Any]]) -> list[Rows]:
     """Rows from JSON objects of one sensor. Numbers may be strings; a reading that cannot be read is left out."""
-    time_us = (_whole_numbers([reading.get("time") for reading in readings]) + 500) // 1000
-    records = [reading.get("values", reading) for reading in readings]
+    return from_columns(name, *columns_of(readings))
+
+
+def columns_of(readings: list[dict[str, Any]]) -> tuple[list[Any], list[Any]]:
+    """The time of each, and what holds its values."""
+    return [reading.get("time") for reading in readings], [reading.get("values", reading) for reading in readings]
+
+
+def from_columns(name: str, times_ns: list[Any], records: list[Any]) -> list[Rows]:
+    time_us = (_whole_numbers(times_ns) + 500) // 1000
     return [sound_rows(source, time_us, _numbers(records, fields)) for source, fields in fields_of(name).items()]
 
 
