@@ -12,7 +12,7 @@ from django.utils import timezone
 from accounts.access import shares_of
 from accounts.models import Token, User
 
-_CONTACT_PRECISION = timedelta(seconds=20)  # A phone calls every second; not each call is worth a write.
+CONTACT_PRECISION = timedelta(seconds=20)  # A phone calls every second; not each call is worth a write.
 
 
 def digest(secret: str) -> str:
@@ -43,8 +43,11 @@ def find(secret: str) -> Token | None:
 def find_all(given: Collection[str]) -> dict[str, Token]:
     """The tokens in force among these secrets, in one query."""
     by_digest = {digest(secret): secret for secret in given}
-    found = Token.objects.filter(digest__in=by_digest, revoked_at=None, person__is_active=True)
-    return {by_digest[token.digest]: token for token in found}
+    return {by_digest[token.digest]: token for token in in_force().filter(digest__in=by_digest)}
+
+
+def in_force() -> QuerySet[Token]:
+    return Token.objects.filter(revoked_at=None, person__is_active=True)
 
 
 def revoke(token: Token) -> None:
@@ -68,18 +71,19 @@ def settle(token: Token, own: bool) -> bool:
 
 
 def note_contact(token: Token) -> None:
-    _stamp([token], "last_contact_at")
+    _stamp(token, "last_contact_at")
 
 
 def note_samples(token: Token) -> None:
-    _stamp([token], "last_samples_at")
+    _stamp(token, "last_samples_at")
 
 
 def note_contact_and_samples(devices: Sequence[Token]) -> None:
-    _stamp(devices, "last_contact_at", "last_samples_at")
+    now = timezone.now()
+    Token.objects.filter(pk__in=[token.pk for token in devices]).update(last_contact_at=now, last_samples_at=now)
 
 
-def _stamp(devices: Sequence[Token], *fields: str) -> None:
-    now, stamps = timezone.now(), (getattr(token, field) for token in devices for field in fields)
-    if any(last is None or now - last > _CONTACT_PRECISION for last in stamps):
-        Token.objects.filter(pk__in=[token.pk for token in devices]).update(**dict.fromkeys(fields, now))
+def _stamp(token: Token, field: str) -> None:
+    now, last = timezone.now(), getattr(token, field)
+    if last is None or now - last > CONTACT_PRECISION:
+        Token.objects.filter(pk=token.pk).update(**{field: now})

@@ -101,7 +101,9 @@ def take_message(token: Token, body: bytes) -> str:
     [recording_id] = recordings_of([heard])
     if not heard.message.rows:  # A watch's samples come with only some of the messages.
         return NO_WATCH if heard.only_phone and not recording_id else ""
-    if stage([(heard, recording_id or _open(token, heard.key, Recording.Kind.LIVE, token.placement)[0].pk)]):
+    begun_id = recording_id or _open(token, heard.key, Recording.Kind.LIVE, token.placement)[0].pk
+    Batch.objects.create(recording_id=begun_id, payload=push.encode(heard.message))
+    if without_turn({token.person_id}):  # After a crash before this, the message comes again.
         ask_in_turn(token.person_id)
     if not recording_id:
         ask_for_analysis(token.person_id, _SOON_S)
@@ -129,15 +131,6 @@ def recordings_of(heard: Sequence[Heard]) -> list[int | None]:
     rows = Recording.objects.filter(person__in={row[0] for row in wanted}, key__in={row[2] for row in wanted})
     found = {row[:3]: row[3] for row in rows.values_list("person", "origin", "key", "pk")}
     return [found.get(row) for row in wanted]
-
-
-def stage(messages: Sequence[tuple[Heard, int]]) -> set[int]:
-    """Commits them together, each to the recording of that id. Returns the people whose turn must yet be asked for.
-
-    Their senders get no answer before that is done, so after a crash they send again.
-    """
-    Batch.objects.bulk_create(Batch(recording_id=pk, payload=push.encode(each.message)) for each, pk in messages)
-    return without_turn({each.token.person_id for each, _ in messages})
 
 
 def _parsed(token: Token, body: bytes) -> push.Message:

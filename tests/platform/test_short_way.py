@@ -1,5 +1,6 @@
 import asyncio
 import json
+from datetime import timedelta
 from typing import NamedTuple
 
 import pytest
@@ -7,12 +8,14 @@ from asgiref.sync import async_to_sync
 from asgiref.wsgi import WsgiToAsgi
 from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError
+from django.db.backends.utils import CursorWrapper
 
 from accounts import tokens
 from accounts.models import User
-from ingestion import jobs, staging
+from ingestion import staging
 from ingestion.api import short_way
 from ingestion.api.gathering import Gathering
+from ingestion.api.regulars import Regulars
 from ingestion.api.views import SensorLogger
 from ingestion.models import Batch, Job
 from ingestion.readers.streams import Stream
@@ -88,12 +91,16 @@ def test_it_keeps_to_the_rate(phone, settings):
     assert Batch.objects.count() == 2
 
 
-@pytest.mark.parametrize("failing", [(Batch.objects, "bulk_create"), (jobs, "enqueue")])
-def test_no_answer_says_stored_before_the_samples_and_their_job_are(phone, monkeypatch, failing):
-    def fail(*_, **__):
-        raise OperationalError
+@pytest.mark.parametrize("table", ["ingestion_batch", "ingestion_job"])
+def test_no_answer_says_stored_before_the_samples_and_their_job_are(phone, monkeypatch, table):
+    execute = CursorWrapper.execute
 
-    monkeypatch.setattr(*failing, fail)
+    def fail(cursor, sql, params=None):
+        if sql.startswith("INSERT") and table in sql:
+            raise OperationalError
+        return execute(cursor, sql, params)
+
+    monkeypatch.setattr(CursorWrapper, "execute", fail)
     assert post(phone).status == 503
 
 
@@ -116,12 +123,39 @@ def test_messages_stored_together_go_each_to_its_own_recording(person, other, ph
     Batch.objects.all().delete()
     body, begins = encoded(SECOND), encoded(SECOND, sessionId="new")
     together = [(phone, b"{"), (theirs, body), ("adu_gone", body), (phone, begins), *[(phone, body)] * 10]
-    with django_assert_max_num_queries(7) as queries:  # Five, and the insert's BEGIN and COMMIT.
-        stored = short_way._store_usual(together)
+    with django_assert_max_num_queries(5) as queries:
+        stored = Regulars().store(together)
     assert stored == [None, (other.pk, False), None, None, *[(person.pk, True)] * 10]
     assert [batch.recording.person for batch in Batch.objects.order_by("pk")] == [other, *[person] * 10]
     # A worker may hold a job's row for long, and all phones would wait for it.
     assert [query["sql"].split()[0] for query in queries if "ingestion_job" in query["sql"]] == ["SELECT"]
+
+
+ENDINGS = {
+    "revoked": lambda person: tokens.revoke(person.tokens.get()),
+    "deactivated": lambda person: User.objects.update(is_active=False),
+    "recording deleted": lambda person: person.recordings.all().delete(),
+}
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_known_phone_costs_two_queries_and_is_stopped_at_once(person, phone, django_assert_num_queries, ending):
+    regulars, sent = Regulars(), [(phone, encoded(SECOND))]
+    regulars.store(sent)
+    with django_assert_num_queries(2):
+        assert regulars.store(sent) == [(person.pk, False)]
+    Batch.objects.all().delete()
+    ENDINGS[ending](person)
+    assert regulars.store(sent) == regulars.store(sent) == [None] and not Batch.objects.exists()
+
+
+def test_a_phone_that_goes_on_is_noted_again(person, phone, monkeypatch):
+    monkeypatch.setattr(tokens, "CONTACT_PRECISION", timedelta(seconds=-1))
+    regulars = Regulars()
+    for _ in range(2):
+        person.tokens.update(last_samples_at=None)
+        regulars.store([(phone, encoded(SECOND))])
+        assert person.tokens.get().last_samples_at
 
 
 def test_requests_that_meet_share_the_work_and_get_their_own_results():
