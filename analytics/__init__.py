@@ -9,6 +9,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 MOVED = {
     "activity.features": "features.built_in",
+    "activity.forest": "activity.classifier",
     "activity.waveform": "features.waveform",
     "analyse_job": "updating.stale_days_job",
     "evidence_cache": "updating.evidence_cache",

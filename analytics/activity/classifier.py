@@ -49,3 +49,5 @@ def builtin_classifier(placement: str) -> Classifier:
 
 
 Classifiers = Mapping[str, Classifier]
+
+Forest, Forests, builtin_forest, forest_name = Classifier, Classifiers, builtin_classifier, classifier_name  # Released.
