@@ -25,6 +25,13 @@ def clock_span(start_s: int, end_s: int, zone: tzinfo) -> str:
     return f"{clock(start_s, zone, seconds)}–{clock(end_s, zone, seconds)}"
 
 
+def span_beside_length(start_s: int, end_s: int, zone: tzinfo) -> str:
+    """Its ends are as many minutes apart as the rounded length says."""
+    if end_s - start_s >= _SHOWS_SECONDS_S:
+        start_s, end_s = start_s - start_s % 60, start_s - start_s % 60 + 60 * round((end_s - start_s) / 60)
+    return clock_span(start_s, end_s, zone)
+
+
 def marks(start_s: int, end_s: int, step_s: int, zone: tzinfo) -> list[int]:
     """The moments in a span, both ends included, at which the clock shows a whole multiple of the step."""
     fine_s = min(step_s, 900)  # Every zone is a whole number of quarter-hours from UTC.

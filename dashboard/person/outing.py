@@ -14,7 +14,7 @@ from analytics.timeline.seconds import Activity
 from dashboard import labels, units
 from dashboard.forms import LAST_DATE
 from dashboard.person import live
-from dashboard.person.clock import clock, clock_span
+from dashboard.person.clock import clock, clock_span, span_beside_length
 from dashboard.person.common import Visit, open_visit
 from dashboard.person.figures import Tile
 from dashboard.person.key_figures import own_figures
@@ -77,7 +77,7 @@ def summary(visit: Visit, outing: Outing) -> dict[str, Any]:
     return context | {
         "outing": outing,
         "line": outing_line(visit, outing),
-        "when": clock_span(outing.start_s, outing.end_s, zone),
+        "when": span_beside_length(outing.start_s, outing.end_s, zone),
         "leading": [*context["leading"], *([cadence] if cadence else [])],
         "chart": outing_chart(outing, visit.person.scale, zone) if varies else None,
         "course": course if len(course) > 1 else [],

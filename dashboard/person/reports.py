@@ -17,7 +17,7 @@ from analytics.models import SelfReport
 from analytics.timeline.calendar import day_span, local_date
 from dashboard.forms import searched_for
 from dashboard.person import activities
-from dashboard.person.clock import clock_span
+from dashboard.person.clock import span_beside_length
 from dashboard.person.common import Visit, date_in_address, open_visit
 from dashboard.person.report_form import ReportForm
 from dashboard.person.story import outing_line
@@ -151,7 +151,7 @@ def _shown(report: SelfReport, zone: tzinfo) -> dict[str, Any]:
     return {
         "pk": report.pk,
         "label": self_reports.CHOICES.get(report.code, report.code),
-        "when": clock_span(report.start_s, report.end_s, zone),
+        "when": span_beside_length(report.start_s, report.end_s, zone),
         "minutes": (report.end_s - report.start_s) / 60,
         "clinician": report.clinician_name,
         "clinician_id": report.clinician_id,

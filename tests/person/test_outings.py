@@ -42,6 +42,16 @@ def test_an_outing_has_its_page_at_each_of_its_seconds(me, person):
     assert me.get(f"/people/me/outings/{SIX_PM_S + 600}/").url == DAY
 
 
+@pytest.mark.parametrize(
+    ("first", "last", "shown"), [(5, 5578, "12:00–13:33 1 h 33 min"), (55, 605, "12:00–12:09 9 min")]
+)
+def test_an_outings_ends_agree_with_its_length(me, person, first, last, shown):
+    timeline = blank_day(person, MONDAY)
+    fill(timeline, 12 * 3600 + first, 12 * 3600 + last, Activity.PROPULSION)
+    store(person, MONDAY, timeline)
+    assert shown in words(me.get(f"/people/me/outings/{NOON_S + 60}/"))
+
+
 def test_a_recordings_summary_waits_for_its_samples_and_then_shows(me, person):
     start_s = int(time.time()) - 300
     address = f"/people/me/outings/{start_s}-{start_s + 240}/"
