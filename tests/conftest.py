@@ -92,3 +92,21 @@ def stranger_clinician(db):
 @pytest.fixture
 def site_admin(db):
     return make_person("admin1", role="admin")
+
+
+@pytest.fixture
+def me(client, person):
+    client.force_login(person)
+    return client
+
+
+@pytest.fixture
+def as_clinician(client, clinician):
+    client.force_login(clinician)
+    return client
+
+
+@pytest.fixture
+def as_admin(client, site_admin):
+    client.force_login(site_admin)
+    return client

@@ -79,3 +79,8 @@ def make_day(person, day, worn_hours=12, light=20, moderate=15, vigorous=0, push
     store_day(
         person, day, Timeline(timeline.start_s, timeline.rows, (at_s * 1e6).astype(int), names), setup.subject, ""
     )
+
+
+def same(a, b):
+    """Of two streams."""
+    return np.array_equal(a.time_us, b.time_us) and np.array_equal(a.values, b.values)

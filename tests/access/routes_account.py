@@ -5,6 +5,7 @@ from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 
 from accounts import links, offers, tokens
 from accounts.models import User
+from tests.access.routes_teams import the_team_share
 from tests.access.table import ADMIN, CARE, CLINICIAN, CLINICIANS, EVERYONE, PERSON, SIGNED_IN, Route
 
 
@@ -44,10 +45,6 @@ def a_claim_link(world):
 def an_offer(world):
     offers.propose(world.admin, world.person, None, world.stranger)
     return {"pk": world.person.offers.get().pk}
-
-
-def a_share(world):
-    return {"pk": world.person.shares.get(team=world.team).pk}
 
 
 def the_person(world):
@@ -104,8 +101,14 @@ ROUTES = [
     Route("revoke-read-token", PERSON, "POST", args=lambda world: {"pk": tokens.issue(world.person)[0].pk}),
     Route("delete-account", SIGNED_IN),
     Route("sharing", SIGNED_IN),
-    Route("withdraw-share", PERSON, "POST", args=a_share),
-    Route("switch-share", PERSON, "POST", args=a_share, data=lambda world: {"to": f"clinician-{world.colleague.pk}"}),
+    Route("withdraw-share", PERSON, "POST", args=the_team_share),
+    Route(
+        "switch-share",
+        PERSON,
+        "POST",
+        args=the_team_share,
+        data=lambda world: {"to": f"clinician-{world.colleague.pk}"},
+    ),
     Route("answer-offer", PERSON, "POST", args=an_offer, data={"answer": "yes"}),
     Route("news-read", SIGNED_IN, "POST", data={"newest": "1"}),
     Route("sci-answer", SIGNED_IN, "POST", data={"sci": "both"}),

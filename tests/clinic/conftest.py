@@ -17,12 +17,6 @@ def on_friday(monkeypatch):
 
 
 @pytest.fixture
-def as_clinician(client, clinician):
-    client.force_login(clinician)
-    return client
-
-
-@pytest.fixture
 def team(person, clinician):
     """The person shares with it too, and `clinician` is responsible."""
     team = teams.create(clinician, "Simulated team")

@@ -15,12 +15,6 @@ PHONE = {"placement": "chair", "app": "sensor_logger", "platform": "android"}
 DEVICES, RECORDINGS = "/people/user1/devices/", "/people/user1/recordings/"
 
 
-@pytest.fixture
-def me(client, person):
-    client.force_login(person)
-    return client
-
-
 def secret_on(page):
     return re.search(r"adu_[\w-]+", page.text)[0]
 

@@ -81,10 +81,6 @@ def all_of(samples, placement="chair", sensor="acceleration"):
     return samples.read(placement, sensor, START_S - 86400, START_S + 86400)
 
 
-def same(a, b):
-    return np.array_equal(a.time_us, b.time_us) and np.array_equal(a.values, b.values)
-
-
 def in_poses(gain=1, offset_g=0, poses=14, hold_s=30):
     """A wrist that rests in one pose after another, and the same as a sensor with these errors reads it."""
     rng = np.random.default_rng(1)

@@ -12,6 +12,7 @@ from ingestion.faults.repairs import Repairs
 from ingestion.faults.steps import Run, Take, takes_of
 from ingestion.readers.streams import Stream
 from ingestion.samples import Spool, SpooledSamples
+from tests.factories import same
 from tests.faults.spoiling import (
     FIRST,
     INSIDE,
@@ -25,7 +26,6 @@ from tests.faults.spoiling import (
     judged,
     kinds,
     later,
-    same,
     sound,
     stepped_back,
     timed,

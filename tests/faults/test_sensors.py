@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from ingestion.readers.streams import COLUMNS, Stream
 from ingestion.rounding import rounded
 from ingestion.samples import BODY, faulty_spans
+from tests.factories import same
 from tests.faults.spoiling import (
     FAULT_S,
     FIRST,
@@ -23,7 +24,6 @@ from tests.faults.spoiling import (
     in_poses,
     judged,
     kinds,
-    same,
     sound,
     spoiled,
 )

@@ -17,7 +17,7 @@ from ingestion.parts import StoredSamples, read_part, spans_of
 from ingestion.readers.streams import Stream
 from ingestion.repairing import SILENCE
 from tests.accounts.pages import opened
-from tests.factories import as_csv, bearer, record
+from tests.factories import as_csv, bearer, record, same
 from tests.faults.spoiling import (
     FAULT_S,
     RATE_HZ,
@@ -30,7 +30,6 @@ from tests.faults.spoiling import (
     in_poses,
     judged,
     later,
-    same,
     sound,
     stepped_back,
 )

@@ -19,12 +19,6 @@ from tests.factories import outing, record
 from tests.platform.test_jobs import raising
 
 
-@pytest.fixture
-def as_admin(client, site_admin):
-    client.force_login(site_admin)
-    return client
-
-
 def gauges(client, **headers):
     families = text_string_to_metric_families(client.get("/metrics", headers=headers).text)
     return {" ".join([s.name, *s.labels.values()]): s.value for family in families for s in family.samples}

@@ -1,18 +1,8 @@
 import pytest
-from django.test import Client
 
-
-def signed_in_as(user):
-    client = Client()
-    client.force_login(user)
-    return client
-
-
-@pytest.fixture
-def me(person):
-    return signed_in_as(person)
+from tests.accounts.conftest import signed_in
 
 
 @pytest.fixture
 def tester(clinician):
-    return signed_in_as(clinician)
+    return signed_in(clinician)

@@ -21,8 +21,8 @@ from ingestion.readers import formats
 from ingestion.readers.streams import US_PER_S, ReadOptions, Stream
 from ingestion.rounding import rounded
 from ingestion.samples import Spool, join
-from tests.factories import NOON_S, as_csv, bearer, outing, record
-from tests.platform.test_samples import noise, same
+from tests.factories import NOON_S, as_csv, bearer, outing, record, same
+from tests.platform.test_samples import noise
 from tests.platform.ways import analyzed, as_served, days, message, pieces, put_chunk, send, upload
 
 VERSION_1 = Path(__file__).with_name("samples_version_1.parquet")  # As the first release wrote it.

@@ -6,16 +6,12 @@ from ingestion.parquet import from_parquet, to_parquet
 from ingestion.readers.streams import Stream
 from ingestion.rounding import rounded
 from ingestion.samples import Spool, SpooledSamples, merge
-from tests.factories import NOON_S
+from tests.factories import NOON_S, same
 
 
 def noise(start_s, seconds, rate_hz, seed=0):
     time_us = round(start_s * 1e6) + np.arange(round(seconds * rate_hz)) * (1_000_000 // rate_hz)
     return Stream("acceleration", time_us, np.random.default_rng(seed).normal(size=(len(time_us), 3)))
-
-
-def same(a, b):
-    return np.array_equal(a.time_us, b.time_us) and np.array_equal(a.values, b.values)
 
 
 @settings(derandomize=True, deadline=None, max_examples=50)

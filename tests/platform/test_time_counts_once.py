@@ -1,6 +1,6 @@
 """Whatever is uploaded, deleted, expires or changes zone, each second that remains counts once."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -11,17 +11,17 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from analytics import results
 from analytics.simulator import Step
 from analytics.timeline.calendar import day_span
 from analytics.timeline.seconds import Activity
 from analytics.updating.ask_again import recompute
-from ingestion import jobs, retention
+from ingestion import retention
 from ingestion.models import Part, StaleSpan
 from ingestion.parquet import to_parquet
 from ingestion.recordings import delete_recording
 from ingestion.uploads import accept_file
 from tests.factories import NOON_S, outing, record
+from tests.platform.ways import summaries
 
 MIDNIGHT_S = NOON_S + 12 * 3600
 ZONES = ("UTC", "Europe/Berlin", "America/New_York", "Asia/Kolkata", "Pacific/Kiritimati")
@@ -34,13 +34,8 @@ def piece(placement, *spans, what=Activity.DESK_WORK):
     return stream.rows(np.any([(seconds >= first) & (seconds < last) for first, last in spans], axis=0))
 
 
-def days(person):
-    jobs.run_all()
-    return results.days(person, date(2020, 1, 1), date(2030, 1, 1))
-
-
 def minutes(person):
-    return [(day.date.day, day.recorded_minutes) for day in days(person)]
+    return [(day.date.day, day.recorded_minutes) for day in summaries(person)]
 
 
 def expire():
@@ -62,13 +57,13 @@ def kept_for_a_day(settings):
 @pytest.mark.parametrize(("zone", "expected"), [("Europe/Berlin", [(3, 10)]), ("America/New_York", [(2, 10)])])
 def test_expired_time_moves_with_the_zone(person, zone, expected):
     record(person, piece("chair", (-300, 300), what=Activity.PROPULSION))
-    before = days(person)
+    before = summaries(person)
     expire()
     move(person, zone)
     assert minutes(person) == expected
-    assert days(person)[0].pushes == sum(day.pushes for day in before)
+    assert summaries(person)[0].pushes == sum(day.pushes for day in before)
     move(person, "UTC")
-    assert days(person) == before
+    assert summaries(person) == before
 
 
 @pytest.mark.parametrize("noted", [True, False], ids=["expired today", "expired under the first release"])
@@ -90,13 +85,13 @@ def test_a_gap_in_an_expired_recording_takes_new_uploads_and_gives_up_deleted_on
 
 def test_a_second_sensor_joins_expired_results_and_leaves_nothing_when_deleted(person):
     record(person, piece("chair", (0, 120)))
-    [alone] = days(person)
+    [alone] = summaries(person)
     expire()
     wrist = record(person, piece("wrist", (0, 120)), "wrist")
-    [both] = days(person)
+    [both] = summaries(person)
     assert (both.sensors, both.recorded_minutes) == (["chair", "wrist"], 2) and both.activity_minutes["desk_work"] > 1
     delete_recording(wrist)
-    [left] = days(person)
+    [left] = summaries(person)
     assert (left.sensors, left.activity_minutes, left.kcal) == (alone.sensors, alone.activity_minutes, alone.kcal)
 
 
@@ -172,7 +167,7 @@ def test_any_order_of_changes_counts_each_remaining_second_once(person):
             seconds = {MIDNIGHT_S + s for number in self.sent for span in FILES[number][1:] for s in range(*span)}
             dates = {datetime.fromtimestamp(second, UTC).astimezone(person.zone).date() for second in seconds}
             expected = {day: len(seconds.intersection(range(*day_span(day, person.zone)))) for day in dates}
-            assert {day.date: round(60 * day.recorded_minutes) for day in days(person)} == expected
+            assert {day.date: round(60 * day.recorded_minutes) for day in summaries(person)} == expected
 
     quick = {"max_examples": 6, "stateful_step_count": 12, "suppress_health_check": list(HealthCheck)}
     run_state_machine_as_test(Changes, settings=settings(derandomize=True, deadline=None, **quick))

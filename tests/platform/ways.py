@@ -1,11 +1,13 @@
 """The ways in which the same samples can arrive, and the days that come of them."""
 
 import json
+from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from actidote.cli.main import main
+from analytics import results
 from ingestion import jobs
 from tests.factories import as_columns, as_csv, bearer, outing
 
@@ -84,3 +86,8 @@ def approximately(value):
     if isinstance(value, list):
         return [approximately(inner) for inner in value]
     return pytest.approx(value, abs=2e-3) if isinstance(value, float) else value
+
+
+def summaries(person):
+    jobs.run_all()
+    return results.days(person, date(2020, 1, 1), date(2030, 1, 1))

@@ -13,12 +13,6 @@ from tests.factories import outing, record
 
 
 @pytest.fixture
-def as_admin(client, site_admin):
-    client.force_login(site_admin)
-    return client
-
-
-@pytest.fixture
 def committing(django_capture_on_commit_callbacks):
     """Files are erased when a transaction commits, which a test's never does."""
     return lambda: django_capture_on_commit_callbacks(execute=True)

@@ -28,12 +28,6 @@ PAGE = "/people/user1/calibration/"
 
 
 @pytest.fixture
-def as_clinician(client, clinician):
-    client.force_login(clinician)
-    return client
-
-
-@pytest.fixture
 def measured_kcal_min(person):
     """For each stage of a test in Zurich, from someone whose energy above rest is `SCALE` of the estimate."""
     person.timezone = "Europe/Zurich"

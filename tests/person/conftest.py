@@ -1,7 +1,0 @@
-import pytest
-
-
-@pytest.fixture
-def me(client, person):
-    client.force_login(person)
-    return client
