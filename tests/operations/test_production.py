@@ -128,15 +128,6 @@ def test_stalled_uploads_hold_up_no_phone_and_no_page(stack):
         assert ask(stack, "GET", "/accounts/login/", timeout=25).status_code == 200
 
 
-def test_live_messages_are_taken_while_the_pages_are_down(stack):
-    device, read = stack.tokens["live"]
-    stack.kill("web")
-    for number, piece in enumerate(pieces(outing().rows(slice(1500)), 500)):
-        assert ask(stack, "POST", "/api/v1/sensor-logger/", device, json=message(piece, number)).json()["stored"]
-    stack.start("web")
-    assert days(stack, read)[0]["recorded_minutes"] == 1
-
-
 def test_a_body_without_a_length_is_taken(stack):
     device, read = stack.tokens["phone"]
     assert ask(stack, "POST", "/api/v1/sessions/", device, data=iter([b'{"id":', b'"s"}'])).status_code == 201
@@ -193,6 +184,15 @@ def test_schemathesis_finds_no_server_error_and_no_answer_that_breaks_the_schema
     assert done.returncode == 0 and re.search(r"\d{2,} generated", done.stdout), done.stdout[-6000:] + done.stderr
 
 
+def test_live_messages_are_taken_while_the_pages_are_down(stack):
+    device, read = stack.tokens["live"]
+    stack.kill("web")
+    for number, piece in enumerate(pieces(outing().rows(slice(1500)), 500)):
+        assert ask(stack, "POST", "/api/v1/sensor-logger/", device, json=message(piece, number)).json()["stored"]
+    stack.start("web")
+    assert days(stack, read)[0]["recorded_minutes"] == 1
+
+
 def test_no_log_holds_a_secret_even_when_things_fail(stack):
     device, _ = stack.tokens["phone"]
     routes = [
@@ -206,7 +206,9 @@ def test_no_log_holds_a_secret_even_when_things_fail(stack):
             assert b"400" in sender.recv(100)
     for broken in ("postgres", "web", "live"):
         stack.kill(broken)
-        statuses = {ask(stack, method, route, data="{}").status_code for route in routes for method in ("GET", "POST")}
+        statuses = {ask(stack, "GET", route).status_code for route in routes}
+        for route in routes:  # A message of unknown length goes to `web`.
+            statuses |= {ask(stack, "POST", route, data=body).status_code for body in ("{}", iter([b"{}"]))}
         assert 503 in statuses
     stack.start("postgres")
     stack.start("web", "live")
