@@ -103,7 +103,10 @@ def run_job(kind: str, target: int) -> None:
 
     with jobs.logged(f"Taking job {kind} {target}"):
         close_old_connections()
-        jobs.run(kind, target, _end_this_process)
+        if kind == "analyse":  # Each has a message, so they may change places: an open day waits behind no other.
+            jobs.run_most_urgent(kind, _end_this_process)
+        else:
+            jobs.run(kind, target, _end_this_process)
 
 
 def _end_this_process() -> None:

@@ -34,6 +34,8 @@ _RETRY_AFTER = LEASE / 4
 _RESEND_AFTER = LEASE * 3 / 4
 _SENT_AHEAD = LEASE / 2  # Two sweeps. What is due later waits in the database, and not in a worker's memory.
 _RESENT_A_SWEEP = 200
+_WAITING_SINCE = Coalesce("lease_until", "due_at")
+_RIVAL_WORKERS = 8  # That may reach for the same job at one moment.
 _OUTAGE_ERRNOS = {errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EIO, errno.ESTALE}
 _LONGER = {"read": 15, "match": 15, "train": 180, "sweep": 5}  # Times ACTIDOTE_JOB_LIMIT_S.
 _REFUSAL, _REFUSAL_KEPT_S = "storage-refusal", 600
@@ -101,12 +103,12 @@ def enqueue(
 
 
 def hurry(job: Job) -> None:
-    """Somebody waits for its result. Mostly it is already due as soon as it may be, which costs no query."""
+    """Somebody waits for its result, which equal `due_at` and `wanted_at` then say. Mostly they do already."""
     now = timezone.now()
-    if not (job.due_at and job.wanted_at):
+    if not (job.due_at and job.wanted_at) or job.due_at == job.wanted_at:
         return
-    due_at = max(job.wanted_at, now)
-    if due_at < job.due_at and Job.objects.filter(pk=job.pk, due_at=job.due_at).update(due_at=due_at):
+    due_at = min(job.due_at, max(job.wanted_at, now))
+    if Job.objects.filter(pk=job.pk, due_at=job.due_at).update(due_at=due_at, wanted_at=due_at) and due_at < job.due_at:
         transaction.on_commit(lambda: _dispatch(job.kind, job.target, (due_at - now).total_seconds()))
 
 
@@ -124,7 +126,7 @@ def is_due_within(kind: str, target: int, delay_s: float) -> bool:
 def ready(now: datetime) -> QuerySet[Job]:
     """Jobs that are due, and those whose worker has died; the longest waiting first."""
     waiting, abandoned = Q(claim=None, due_at__lte=now), Q(lease_until__lt=now)
-    return Job.objects.filter(waiting | abandoned, failed_at=None).order_by(Coalesce("lease_until", "due_at"))
+    return Job.objects.filter(waiting | abandoned, failed_at=None).order_by(_WAITING_SINCE)
 
 
 def resend() -> None:
@@ -171,6 +173,13 @@ def run(kind: str, target: int, abandon: Callable[[], None] | None = None) -> bo
     except Exception as error:
         _after_error(claim, error)
     return True
+
+
+def run_most_urgent(kind: str, abandon: Callable[[], None] | None = None) -> bool:
+    """Runs one ready job: one that somebody waits for, as `hurry` notes, or else the longest waiting."""
+    hurried_first = Case(When(due_at=F("wanted_at"), then=0), default=1)
+    jobs = ready(timezone.now()).filter(kind=kind).order_by(hurried_first, _WAITING_SINCE)
+    return any(run(kind, target, abandon) for target in jobs.values_list("target", flat=True)[:_RIVAL_WORKERS])
 
 
 def run_all() -> None:

@@ -6,7 +6,9 @@ from django.test import Client
 from django.utils import timezone
 
 from accounts.models import User
+from actidote import celery
 from analytics import results
+from analytics.updating import stale_days_job
 from analytics.upkeep import sweep
 from ingestion import jobs
 from ingestion.files import DurableStorage
@@ -115,3 +117,20 @@ def test_a_live_turn_opens_its_hour_once_and_remembers_nothing_afterwards(person
     jobs.run_all()
     assert opened == [before]
     assert len(read_part(part := person.parts.get())) == len(FIRST) + len(SECOND) and opened == [before, part.path]
+
+
+@pytest.mark.parametrize(("due_s", "wanted_s"), [(1, 1), (1, -6), (1, 200), (-100, 100)])
+def test_a_worker_takes_an_open_day_first_and_then_the_longest_waiting(db, monkeypatch, due_s, wanted_s):
+    def ago(seconds):
+        return now - timedelta(seconds=seconds)
+
+    now, taken = timezone.now(), []
+    monkeypatch.setattr(stale_days_job, "run", lambda claim: taken.append(claim.target))
+    monkeypatch.setattr(celery, "close_old_connections", lambda: None)
+    for target, (due, wanted) in enumerate([(20, None), (30, 200), (due_s, wanted_s), (-900, -600)]):
+        Job.objects.create(kind="analyse", target=target, due_at=ago(due), wanted_at=wanted and ago(wanted))
+    for job in Job.objects.filter(target__gte=2):
+        jobs.hurry(job)
+    for target in range(4):
+        celery.run_job.run("analyse", target)
+    assert taken == [2, 1, 0]
