@@ -16,7 +16,7 @@ from analytics.timeline.runs import runs
 from analytics.timeline.seconds import Activity, Intensity, Mark, Timeline
 from dashboard import labels, units
 from dashboard.charts import Chart, Size, colour
-from dashboard.person.clock import clock, clock_span, marks
+from dashboard.person.clock import clock, clock_span, marks, span_beside_length
 from dashboard.person.lanes import in_words, lanes
 
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
@@ -238,7 +238,7 @@ def _table(timeline: Timeline, bands: NDArray[np.uint8], scale: str, zone: tzinf
 
 def _sentence(recorded: Timeline, bar_s: int, zone: tzinfo) -> str:
     activity = recorded.rows["activity"]
-    first, last = clock_span(recorded.start_s, recorded.end_s, zone).split("–")
+    first, last = span_beside_length(recorded.start_s, recorded.end_s, zone).split("–")
     holes = {"not worn": activity == Activity.NOT_WORN.value, "without data": activity == Activity.ABSENT.value}
     lost = [f"{units.duration(int(at.sum()) / 60)} {what}" for what, at in holes.items() if at.any() and activity.any()]
     span = "The whole day" if first == last and len(activity) > 3600 else f"From {first} to {last}"

@@ -49,7 +49,8 @@ def test_an_outings_ends_agree_with_its_length(me, person, first, last, shown):
     timeline = blank_day(person, MONDAY)
     fill(timeline, 12 * 3600 + first, 12 * 3600 + last, Activity.PROPULSION)
     store(person, MONDAY, timeline)
-    assert shown in words(me.get(f"/people/me/outings/{NOON_S + 60}/"))
+    text = words(me.get(f"/people/me/outings/{NOON_S + 60}/"))
+    assert shown in text and f"From {shown[:5]} to {shown[6:11]}." in text
 
 
 def test_a_recordings_summary_waits_for_its_samples_and_then_shows(me, person):
