@@ -10,8 +10,7 @@ from analytics.energy.subject import Subject
 from analytics.pipeline import motion
 from analytics.pipeline.evidence import Evidence, model_column
 from analytics.pipeline.plan import BUILT_IN, SAMPLE_REACH_S, Plan
-from analytics.signal import handrim
-from analytics.signal.counts import counts_per_second
+from analytics.signal import counts, handrim
 from analytics.signal.coverage import covered_seconds
 from analytics.signal.grid import to_grid
 from analytics.signal.heart_rate import heart_rate_bpm
@@ -96,15 +95,15 @@ def _measure_motion(block: Evidence, placement: str, stream: Stream, plan: Plan,
     classifier = forests[placement] if forests else builtin_classifier(placement)
     everywhere = any(model.target == "activity" for model in plan.models)
     start_s, end_s = extent
-    first_s, last_s = start_s - motion.REACH_S, end_s + motion.REACH_S
+    first_s, last_s = start_s - max(motion.REACH_S, counts.REACH_S), end_s + motion.REACH_S
     if not len(stream.between(first_s * US_PER_S, last_s * US_PER_S)):
         return
     piece, step = block.between(start_s, end_s), motion.measure_chair if placement == "chair" else motion.measure_wrist
-    step(piece, to_grid(stream, first_s, last_s), classifier, everywhere)
+    step(piece, grid := to_grid(stream, first_s, last_s), classifier, everywhere)
     block.add_pushes(placement, piece.push_times_us[placement])
     if placement == "wrist":
-        counts = counts_per_second(stream, start_s, end_s).T
-        block.fill("wrist_counts", start_s, counts * piece.columns["wrist_covered"])
+        counted = counts.counts_per_second(stream, start_s, end_s, grid).T
+        block.fill("wrist_counts", start_s, counted * piece.columns["wrist_covered"])
 
 
 def _measure_wheel(block: Evidence, acceleration: Stream, gyroscope: Stream) -> None:

@@ -9,6 +9,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analytics.signal.coverage import unbroken_runs
+from analytics.signal.filters import Resampler
+from analytics.signal.grid import LATE_S, RATE_HZ, Grid, to_grid
 from analytics.signal.windows import Mask
 from ingestion.readers.streams import STANDARD_GRAVITY, US_PER_S, Stream
 
@@ -35,7 +38,10 @@ CHUNK_S = 1200
 GAP_US = US_PER_S  # Samples further apart are not joined.
 GRID_TOLERANCE_US = 1000  # Many files give times in whole milliseconds.
 SETTLING_S = 10
-OVERSAMPLING = 3
+OVERSAMPLING = 3  # Of the method's own resampler.
+_GRID_EDGE_S = 3  # What is made of a grid nearer to its end than this lacks samples beyond it.
+REACH_S = LEAD_S + _GRID_EDGE_S
+_FROM_GRID = Resampler(RATE_HZ, FILTER_HZ, 4, LATE_S)
 
 
 def counts(acceleration_g: ArrayLike, rate_hz: int, epoch_s: int = 1) -> Counts:
@@ -57,22 +63,23 @@ def counts(acceleration_g: ArrayLike, rate_hz: int, epoch_s: int = 1) -> Counts:
     return result if epoch_s == 1 else result.reshape(-1, epoch_s, 3).sum(axis=1, dtype=np.int32)
 
 
-def counts_per_second(acceleration: Stream, start_s: int, end_s: int) -> Counts:
+def counts_per_second(acceleration: Stream, start_s: int, end_s: int, grid: Grid | None = None) -> Counts:
     """Counts on three axes for each UTC second of the span, from a sorted stream; zero where it has no samples.
 
-    A second depends on the 35 s before it and the 1 s after. Where samples lie on the UTC grid of one of ActiGraph's
-    rates, the result is that of `counts`; elsewhere they are interpolated. The filter starts afresh after a gap.
+    Where samples lie on the UTC grid of one of ActiGraph's rates, the result is that of `counts`. Elsewhere it comes
+    from their `grid`, which a caller may have already: it must reach `REACH_S` beyond the span, as a second depends
+    on the samples that far before it. The filter starts afresh after a gap.
     """
     result = np.zeros((end_s - start_s, 3), np.int32)
     for first in range(start_s, end_s, CHUNK_S):
         last = min(first + CHUNK_S, end_s)
-        near = acceleration.between((first - LEAD_S) * US_PER_S - GAP_US, last * US_PER_S + GAP_US)
+        near = acceleration.between((first - REACH_S) * US_PER_S, (last + _GRID_EDGE_S) * US_PER_S)
         if len(near):
-            result[first - start_s : last - start_s] = _stream_counts(near, first - LEAD_S, last)[LEAD_S:]
+            result[first - start_s : last - start_s] = _stream_counts(near, first - LEAD_S, last, grid)[LEAD_S:]
     return result
 
 
-def _stream_counts(stream: Stream, start_s: int, end_s: int) -> Counts:
+def _stream_counts(stream: Stream, start_s: int, end_s: int, grid: Grid | None) -> Counts:
     edges = np.searchsorted(stream.time_us, np.arange(start_s, end_s + 1) * US_PER_S)
     sizes, result = np.diff(edges), np.zeros((end_s - start_s, 3), np.int32)
     owed = sizes > 0
@@ -89,7 +96,8 @@ def _stream_counts(stream: Stream, start_s: int, end_s: int) -> Counts:
             np.copyto(result, _count(changes), where=chosen[:, None])
             owed &= ~chosen
     if owed.any():
-        np.copyto(result, _count(_interpolated_changes(stream, start_s, end_s)), where=owed[:, None])
+        grid = grid or to_grid(stream, start_s - _GRID_EDGE_S, end_s + _GRID_EDGE_S)
+        np.copyto(result, _count(_changes_from_grid(grid, stream.time_us, start_s, end_s)), where=owed[:, None])
     return result
 
 
@@ -123,24 +131,15 @@ def _rows(array: NDArray, starts: NDArray[np.intp], size: int) -> NDArray:
     return array[starts[:, None] + np.arange(size)]
 
 
-def _interpolated_changes(stream: Stream, start_s: int, end_s: int) -> Floats:
-    """Each 30 Hz sample is the mean of three interpolated ones, which keeps most vibration from folding down."""
-    fine_hz = FILTER_HZ * OVERSAMPLING
-    grid_us = (np.arange(end_s - start_s)[:, None] * US_PER_S + np.arange(fine_hz) * US_PER_S // fine_hz).ravel()
-    time_us = stream.time_us - start_s * US_PER_S
-    at, known = grid_us.astype(np.float64), time_us.astype(np.float64)
-    x_and_y = np.empty(len(known), np.complex128)  # As one number, two axes share the search for their samples.
-    x_and_y.real, x_and_y.imag, z = stream.values.T
-    weights = np.full(OVERSAMPLING, 1 / OVERSAMPLING / STANDARD_GRAVITY)
-    mean_g = np.empty((3, len(at) // OVERSAMPLING))
-    fine = np.interp(at, known, x_and_y).view(np.float64).reshape(-1, 2 * OVERSAMPLING)
-    np.matmul(np.kron(weights, np.eye(2)), fine.T, out=mean_g[:2])
-    np.matmul(np.interp(at, known, z).reshape(-1, OVERSAMPLING), weights, out=mean_g[2])
-    changes = _changes(mean_g.reshape(3, -1, FILTER_HZ))
-    gaps = np.flatnonzero(np.diff(time_us) > GAP_US)
-    firsts = np.searchsorted(grid_us, np.append(-1, time_us[[*gaps, -1]]), side="right") // OVERSAMPLING
-    lasts = np.searchsorted(grid_us, np.append(time_us[[0, *gaps + 1]], grid_us[-1] + 1)) // OVERSAMPLING + 2
-    for first, last in zip(firsts, lasts, strict=True):
+def _changes_from_grid(grid: Grid, time_us: NDArray[np.int64], start_s: int, end_s: int) -> Floats:
+    """The grid lacks only waves above 6 Hz, and of those the band-pass leaves less than the dead band, up to 2.7 g."""
+    signal = grid.signal[:, start_s - 1 - grid.start_s : end_s + 1 - grid.start_s]
+    changes = _changes(np.divide(_FROM_GRID(signal)[:, 1:-1], STANDARD_GRAVITY, dtype=np.float64))
+    begins, ends = (
+        np.maximum((time_us[each] - start_s * US_PER_S) * FILTER_HZ // US_PER_S + 1, 0)
+        for each in unbroken_runs(time_us, GAP_US)
+    )
+    for first, last in zip([0, *ends], [*begins + 1, None], strict=True):
         changes.reshape(3, -1)[:, first:last] = 0
     return changes
 
@@ -163,9 +162,9 @@ def _resampler(rate_hz: int) -> tuple[Floats, Floats]:
     The method inserts two zeros after each sample, applies y[n] = 3a (x[n] + x[n-1]) - b y[n-1], and thins the result.
     """
     a, b = np.pi / (np.pi + 6), (np.pi - 6) / (np.pi + 6)
-    lag = np.arange(FILTER_HZ) * (rate_hz // 10) - 3 * np.arange(-RESAMPLER_MEMORY, rate_hz)[:, None]
-    weights = 3 * a * np.where(lag > 0, (1 - b) * (-b) ** np.maximum(lag - 1, 0), lag == 0)
-    weights[lag > 3 * RESAMPLER_MEMORY] = 0
+    lag = np.arange(FILTER_HZ) * (rate_hz // 10) - OVERSAMPLING * np.arange(-RESAMPLER_MEMORY, rate_hz)[:, None]
+    weights = OVERSAMPLING * a * np.where(lag > 0, (1 - b) * (-b) ** np.maximum(lag - 1, 0), lag == 0)
+    weights[lag > OVERSAMPLING * RESAMPLER_MEMORY] = 0
     return weights[RESAMPLER_MEMORY:], weights[:RESAMPLER_MEMORY]
 
 

@@ -48,6 +48,19 @@ class Filter:
         return result
 
 
+class Resampler(Filter):
+    """Goes to a higher rate, through a windowed sinc that reaches over so many samples to either side.
+
+    The given samples lie `late_s` after the even steps from a whole second, and the resulting ones on them.
+    """
+
+    def __init__(self, from_hz: int, to_hz: int, reach: int, late_s: float) -> None:
+        lag = (np.arange(to_hz) / to_hz - late_s) * from_hz - np.arange(-reach, from_hz + reach)[:, None]
+        inside = np.maximum(1 - (lag / reach) ** 2, 0)
+        weights = np.sinc(lag) * np.i0(_KAISER_BETA * np.sqrt(inside)) * (inside > 0)
+        self._reach, self._matrix = reach, weights / weights.sum(axis=0)
+
+
 def movement_band(rate_hz: int, wide_reach_s: int, narrow_reach_s: int) -> Filter:
     """The reaches are those of the low-pass filters at its upper and its lower edge."""
     low_hz, high_hz = MOVEMENT_BAND_HZ

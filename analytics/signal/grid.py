@@ -16,6 +16,7 @@ from analytics.signal.windows import Floats, Mask, lasting
 from ingestion.readers.streams import US_PER_S, Stream
 
 RATE_HZ = BIN_RATE_HZ // 2
+LATE_S = 0.5 / BIN_RATE_HZ  # A sample of the grid stands for the middle of a bin.
 LOW_PASS_HZ = 6.25
 LARGEST_M_S2 = 400.0  # No body-worn sensor reads beyond 40 g, so a larger value is damage.
 _SAMPLES_AT_ONCE = 24_000  # So that a step's arrays stay in the processor's cache.
@@ -45,7 +46,7 @@ class Grid:
 
     def time_us(self, sample: NDArray[Any], second: NDArray[np.intp] | int = 0) -> NDArray[np.int64]:
         """The time, to a hundredth of a second, of places in the signal: `sample` counts on from `second`."""
-        hundredths = np.rint((sample / RATE_HZ + 0.5 / BIN_RATE_HZ) * 100).astype(np.int64)
+        hundredths = np.rint((sample / RATE_HZ + LATE_S) * 100).astype(np.int64)
         return (self.start_s + second) * US_PER_S + hundredths * 10_000
 
 

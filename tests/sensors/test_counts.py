@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.signal import lfilter, lfilter_zi
+from scipy.signal import lfilter, lfilter_zi, resample_poly
 
-from analytics.signal.counts import ACTIGRAPH_RATES_HZ, DENOMINATOR, NUMERATOR, counts, counts_per_second
+from analytics.signal.counts import ACTIGRAPH_RATES_HZ, DENOMINATOR, NUMERATOR, REACH_S, counts, counts_per_second
+from analytics.signal.grid import to_grid
 from analytics.simulator import Step, simulate
 from analytics.timeline.seconds import Activity
 from ingestion.readers.streams import STANDARD_GRAVITY, Stream
@@ -68,11 +69,27 @@ def test_times_in_whole_milliseconds_still_count_as_regular():
     np.testing.assert_array_equal(counts_per_second(rounded, START_S, END_S), counts(in_g(stream), 60))
 
 
-@pytest.mark.parametrize(("rate_hz", "share"), [(10, 0.05), (15.635, 0.03), (25, 0.02), (49.7, 0.02), (500, 0.02)])
-def test_any_rate_gives_about_the_same_counts(rate_hz, share):
+@pytest.mark.parametrize("rate_hz", [10, 15.635, 25, 49.7, 500])
+def test_any_rate_gives_about_the_same_counts(rate_hz):
     expected = counts(in_g(waving(times_us(60, 30))), 30).sum(axis=0)
     found = counts_per_second(waving(times_us(60, rate_hz)), START_S, START_S + 60).sum(axis=0)
-    assert found == pytest.approx(expected, rel=share)
+    assert found == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("rate_hz", [20, 25, 32])
+def test_a_slow_sensors_seconds_have_the_counts_of_its_signal_at_30_hz(rate_hz):
+    stream = SIMULATION.stream("wrist", rate_hz=rate_hz)
+    expected = counts(resample_poly(in_g(stream), 30, rate_hz, padtype="edge", window=("kaiser", 9)), 30)
+    assert np.abs(counts_per_second(stream, START_S, END_S) - expected).sum() < 0.01 * expected.sum()
+
+
+def test_a_grid_that_is_at_hand_gives_the_same_counts():
+    stream = uneven(without(SIMULATION.stream("wrist", rate_hz=50), 80, 83.3), seed=1)
+    start_s, end_s = START_S + 60, START_S + 120
+    alone = counts_per_second(stream, start_s, end_s)
+    grid = to_grid(stream, start_s - REACH_S, end_s + REACH_S)
+    assert alone.sum() > 1000
+    np.testing.assert_array_equal(counts_per_second(stream, start_s, end_s, grid), alone)
 
 
 def test_vibration_at_30_hz_is_not_folded_down_into_counts():
@@ -80,7 +97,7 @@ def test_vibration_at_30_hz_is_not_folded_down_into_counts():
 
 
 @pytest.mark.parametrize("rate_hz", [25, 50])
-@pytest.mark.parametrize("resumes_s", [22, 22.34, 200])
+@pytest.mark.parametrize("resumes_s", [21.05, 22, 22.34, 200])
 def test_a_sensor_turned_over_during_a_gap_counts_nothing(rate_hz, resumes_s):
     time_us = times_us(240, rate_hz)
     values = np.where(elapsed_s(time_us)[:, None] < 21, [0, 0, 9.8], [9.8, 0, 0])

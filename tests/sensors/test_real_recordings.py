@@ -6,14 +6,16 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import resample_poly
 
 from analytics.signal import handrim
-from analytics.signal.counts import counts_per_second
+from analytics.signal.counts import counts, counts_per_second
 from analytics.signal.wheel import analyse_wheel
 from analytics.timeline.seconds import Activity
 from ingestion.readers import formats
-from ingestion.readers.streams import COLUMNS, US_PER_S, ReadOptions, Stream
+from ingestion.readers.streams import COLUMNS, STANDARD_GRAVITY, US_PER_S, ReadOptions, Stream
 from ingestion.samples import join
+from tests.sensors.streams import times_us
 from tests.shared import SHARED, needs_shared
 
 pytestmark = needs_shared
@@ -53,6 +55,19 @@ def test_counts_equal_actilifes():
     theirs = pd.read_csv(SHARED / "formats/actigraph_counts/counts_pair_5s.csv")[["axis2", "axis1", "axis3"]].to_numpy()
     print(f"{(ours == theirs).sum()} of {theirs.size} equal; totals {ours.sum()} and {theirs.sum()}")
     np.testing.assert_array_equal(ours, theirs)
+
+
+def test_a_watch_at_20_hz_has_the_counts_of_its_signal_at_30_hz():
+    ours = theirs = 0
+    for folder in sorted(RECORDINGS.glob("seated/w*")):
+        (watch,) = read(folder, "wrist", "acceleration")
+        if round(US_PER_S / np.median(np.diff(watch.time_us))) == 20:
+            values = watch.values[: len(watch) // 20 * 20]
+            even = Stream("acceleration", times_us(len(values) / 20, 20), values)
+            ours += counts_per_second(even, *span(even)).sum()
+            theirs += counts(resample_poly(values / STANDARD_GRAVITY, 3, 2, padtype="edge"), 30).sum()
+    print(f"totals {ours} and {theirs}: {ours / theirs - 1:+.2%}")
+    assert ours == pytest.approx(theirs, rel=0.005)
 
 
 @pytest.mark.parametrize("gyroscope", [True, False])
