@@ -7,7 +7,7 @@ import sys
 
 from actidote.cli.main import main
 
-_OBJECTS_BETWEEN_SEARCHES = 50_000  # Python's own 700 has it search all that is imported, over and over.
+_OBJECTS_BETWEEN_SEARCHES = 500_000  # Python's own 700 has it search all that is imported, over and over.
 
 
 def entry() -> int:

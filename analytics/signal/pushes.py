@@ -74,7 +74,7 @@ def push_times_us(grid: Grid, wanted: Mask, style: Style) -> NDArray[np.int64]:
     windows = sliding_window_view(padded, len(_OFFSET_S), axis=1)[:, np.flatnonzero(wanted) * RATE_HZ]
     tapered = np.zeros((3, len(seconds), _PADDED), np.float32)
     windows = np.multiply(windows, _taper(style), out=tapered[:, :, : len(_OFFSET_S)])
-    spectrum = np.fft.rfft(tapered).astype(np.complex64, copy=False)
+    spectrum = np.fft.rfft(tapered, norm="ortho").astype(np.complex64, copy=False)  # The default works in 64 bits.
     tempo = _tempo(spectrum, wanted, style)
     wave, period_s = _wave(spectrum * _bands(style)[tempo], windows, wanted), _PERIODS_S[tempo]
     row, place = _crests(wave, _LEAST_M_S2 / scale[wanted, RATE_HZ // 2])
@@ -135,7 +135,7 @@ def _tempo(spectrum: NDArray[np.complex64], wanted: Mask, style: Style) -> NDArr
 
 
 def _wave(band: NDArray[np.complex64], windows: Floats, wanted: Mask) -> Floats:
-    waves = np.fft.irfft(band)[:, :, : len(_OFFSET_S)]
+    waves = np.fft.irfft(band, norm="ortho")[:, :, : len(_OFFSET_S)]
     spread = vectors.covariance(waves)
     spread /= vectors.trace(spread) + 1e-9
     axis, lasting_axis = (vectors.main_axis(_around(spread, wanted, reach_s)) for reach_s in (1, _SAME_SIGN_S))

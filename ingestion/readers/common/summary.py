@@ -77,7 +77,7 @@ def _bins(values: NDArray[np.floating] | NDArray[np.int64]) -> NDArray[np.intp]:
 
 
 def magnitudes(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    return np.sqrt(np.einsum("ij,ij->i", values, values, dtype=np.float64))
+    return np.sqrt(np.square(values, dtype=np.float64) @ np.ones(values.shape[1]))
 
 
 class Steps:
