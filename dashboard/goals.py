@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db.models import BooleanField, ExpressionWrapper, Q
+from django.db.models.fields.json import KeyTransform
 
 from accounts.models import User
 from analytics.energy.methods import STRENGTH_METHODS
@@ -25,7 +26,8 @@ _SCI = User.Scale.SCI.value
 _OF_A_GOAL = ("person", "kind", "weekly_minutes", "since", "created_at", "set_by__username", "set_by__display_name")
 # The database unpacks the whole summary for each of these, so they are few.
 _STRENGTH = ExpressionWrapper(Q(summary__methods__has_any_keys=list(STRENGTH_METHODS)), BooleanField())
-_ENTERED = "summary__self_reported_minutes", "summary__clinician_corrected_minutes"
+# Given "summary__key", Django keeps a caught error, and with it all the request's data until the collector runs.
+_ENTERED = KeyTransform("self_reported_minutes", "summary"), KeyTransform("clinician_corrected_minutes", "summary")
 
 
 class Effort(NamedTuple):

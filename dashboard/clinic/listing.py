@@ -131,8 +131,9 @@ class Listing:
             for pk in (gone := stored.keys() - found.keys()):
                 del self.matching[pk]
             if not (moved or gone):
-                page.object_list = sorted((self.matching[each.pk] for each in page), key=order)
-                return page
+                # A template's context lasts until the collector runs, so the page keeps only the others' number.
+                counted: Paginator[Any] = Paginator(range(page.paginator.count), PER_PAGE)
+                return Page(sorted((self.matching[each.pk] for each in page), key=order), page.number, counted)
             entries.forget([pk for pk in moved if found[pk].entry.kinds != stored[pk].entry.kinds])
 
     def next_flagged(self, username: str) -> str | None:

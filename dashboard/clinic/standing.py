@@ -175,8 +175,9 @@ def _lent(people: Sequence[User], senders: dict[int, Senders], todays: dict[int,
         for person in people
         if (loan := senders[person.pk].loan_back) and loan.last_day >= alerts.earlier_span(todays[person.pk])[0]
     }
-    first = min((loan.first_day for loan in loans.values()), default=date.max)
-    days = goals.efforts(loans, first, date.max)
+    if not loans:
+        return {}
+    days = goals.efforts(loans, min(loan.first_day for loan in loans.values()), date.max)
     found = (
         Lent(loan, [day for day in days[person.pk] if loan.first_day <= day.date <= loan.last_day])
         for person, loan in loans.items()

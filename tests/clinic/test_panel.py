@@ -1,3 +1,4 @@
+import gc
 from datetime import UTC, datetime, time, timedelta
 
 import pytest
@@ -6,6 +7,8 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts import sharing, tokens
 from analytics.self_reports import add_report
+from dashboard.clinic import listing
+from dashboard.clinic.standing import Standing
 from tests.clinic.cases import NASTY, add_days, new_patient, pair, spoil, upload
 
 
@@ -142,3 +145,19 @@ def test_a_call_without_samples_is_no_contact(as_clinician, person):
     before = as_clinician.get("/panel/").text
     tokens.note_contact(token)
     assert "5 days ago" in before and "5 days ago" in as_clinician.get("/panel/").text.split("Last contact")[-1]
+
+
+def test_a_long_list_is_freed_without_the_garbage_collector(on_friday, as_clinician, ward, monkeypatch):
+    def alive(kind):
+        return sum(type(each) is kind for each in gc.get_objects())
+
+    monkeypatch.setattr(listing, "PER_PAGE", 1)
+    gc.collect()
+    listed, standings = alive(listing.Listed), alive(Standing)
+    gc.disable()
+    try:
+        assert names(as_clinician.get("/panel/")) == ["yy-fallen"]
+        assert alive(listing.Listed) - listed <= 1
+        assert alive(Standing) == standings
+    finally:
+        gc.enable()
