@@ -1,11 +1,11 @@
 """For `gunicorn --config python:actidote.gunicorn_config`. It keeps no access log: addresses can hold tokens."""
 
-import gc
 from typing import Any
 
 from django.urls import reverse
 
 from actidote import environment as env
+from actidote.memory import search_for_cycles_seldom
 
 wsgi_app = "actidote.wsgi"
 preload_app = True  # One migration and one refusal, and a dead process is replaced at once.
@@ -21,5 +21,4 @@ control_socket_disable = True
 def when_ready(server: Any) -> None:
     """Loads every view before the processes fork, so that they share the memory and no request waits for it."""
     reverse("healthz")
-    gc.freeze()
-    gc.set_threshold(20_000)  # A large page makes thousands of objects, and frees them without the collector.
+    search_for_cycles_seldom()

@@ -1,12 +1,12 @@
 """`python -m actidote.live` serves live phones. A message that waits for its commit holds no thread here."""
 
 import argparse
-import gc
 
 import uvicorn
 from a2wsgi import WSGIMiddleware
 
 from actidote import gunicorn_config
+from actidote.memory import search_for_cycles_seldom
 from actidote.wsgi import application
 
 from ingestion.api.short_way import ShortWay  # isort: skip (it needs Django, which the line above sets up)
@@ -21,8 +21,7 @@ def main() -> None:
     parser.add_argument("--port", type=int, default=8001, help="default: %(default)s")
     args = parser.parse_args()
     short_way = ShortWay(WSGIMiddleware(application, _VIEW_THREADS))
-    gc.freeze()
-    gc.set_threshold(20_000)
+    search_for_cycles_seldom()
     uvicorn.run(
         short_way,
         host=args.host,

@@ -14,6 +14,7 @@ import orjson
 from accounts.units import typed_length_cm, typed_mass_kg
 from actidote.cli.reading import add_time_arguments, read_options
 from actidote.cli.sources import add_file_arguments, open_samples
+from actidote.memory import keep_freed_memory
 from analytics.days import analyse_days, dates_of
 from analytics.energy.subject import (
     CHAIR_MASS_RANGE_KG,
@@ -63,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    _keep_freed_memory()
+    keep_freed_memory()
     subject, options = _subject(args), read_options(args)
     zone = ZoneInfo(options.timezone or "UTC")
     result: dict[str, list[Any]] = {"warnings": [], "days": []}
@@ -87,14 +88,6 @@ def run(args: argparse.Namespace) -> None:
         print(orjson.dumps(result).decode())
     else:
         _print_tables(result)
-
-
-def _keep_freed_memory() -> None:
-    """glibc keeps twice the largest block yet freed, up to 32 MiB; with less, each hour's arrays are paged in anew.
-
-    See M_MMAP_THRESHOLD in mallopt(3). The block is never touched, so it costs nothing on any system.
-    """
-    np.empty(31 * 2**20, np.uint8)
 
 
 def _number(text: str) -> float:

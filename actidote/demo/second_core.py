@@ -11,6 +11,8 @@ from importlib import import_module
 
 import django
 
+from actidote.memory import keep_freed_memory, search_for_cycles_seldom
+
 
 class SecondCore:
     def __init__(self, process: subprocess.Popen[str]) -> None:
@@ -72,6 +74,8 @@ def _taken_from(waiting: deque[str]) -> Iterator[str]:
 
 def _work() -> None:
     """It imports all that it can while it waits for each signal."""
+    search_for_cycles_seldom()
+    keep_freed_memory()
     import_module("actidote.demo.stretches")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actidote.settings")
     input()
